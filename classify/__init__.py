@@ -1,0 +1,1 @@
+"""Judgement: rule scores and AI classification."""

@@ -1,0 +1,28 @@
+from typing import Any
+
+from classify.llm import services
+from classify.llm.access import ai_access
+from classify.llm.provider import ANTHROPIC
+from crm.timeline.kinds import Story, activity_kind
+from nukipa.core.actors import Role
+from nukipa.core.connections.providers import add_provider
+from nukipa.core.events.models import Event
+from nukipa.core.events.services import at_once
+from nukipa.core.jobs.services import enqueue, job_kind
+from nukipa.core.work import Queue
+
+add_provider(ANTHROPIC)
+job_kind(services.JOB_KIND, Queue.OUTSIDE, cancel_role=Role.REP)(services.classify)
+
+
+@at_once("crm.form.submitted", "crm.contact.classification_requested")
+def queue_classification(event: Event) -> None:
+    if ai_access():
+        enqueue(services.JOB_KIND, event.actor, contact_id=event.contact_id)
+
+
+@activity_kind("classification", "spark")
+def classification(body: dict[str, Any]) -> Story:
+    scores = ", ".join(f"{name} {'not scored' if score is None else score}" for name, score in body["scores"].items())
+    facts = [("Next step", body["next_best_action"])] if body["next_best_action"] else []
+    return Story(f"Classified{' as spam' if body['is_spam'] else ''}: {scores}", facts=facts)

@@ -1,0 +1,1 @@
+"""Scores by the workspace's own rules. It needs no AI."""

@@ -1,0 +1,45 @@
+from typing import Any
+
+from classify.scoring import batches, services
+from crm.contacts.models import Tier
+from crm.timeline.kinds import Story, activity_kind, kinds
+from nukipa.core.events.models import Event
+from nukipa.core.events.services import at_once, later
+from nukipa.core.jobs.nightly import every_night
+from nukipa.core.jobs.services import enqueue, job_kind
+from nukipa.core.work import Queue
+
+CHANGE_ATTRIBUTES = {"contact_created", "field_update", "stage_change", "tag_add", "tag_remove"}
+
+job_kind("rescore_all", Queue.BULK)(batches.rescore_all)
+job_kind("rescore_company", Queue.BULK)(batches.rescore_company)
+job_kind("decay_scores", Queue.BULK)(batches.decay)
+every_night("decay_scores")
+
+
+def _can_move_score(event: Event) -> bool:
+    kind = event.payload["kind"]
+    return kind in CHANGE_ATTRIBUTES or kinds[kind].signal is not None
+
+
+@later("score", "crm.activity.logged", when=_can_move_score)
+def score_contact(event: Event) -> None:
+    services.rescore([event.payload["contact_id"]])
+
+
+@at_once("crm.company.updated")
+def score_its_people(event: Event) -> None:
+    enqueue("rescore_company", services.SCORER, {"company_id": event.payload["company_id"]})
+
+
+@activity_kind("score_change", "gauge")
+def score_change(body: dict[str, Any]) -> Story:
+    parts = ", ".join(f"{name} {points}" for name, points in body["breakdown"].items())
+    return Story(f"Now {Tier(body['tier']).label.lower()}, with a score of {body['to']}", facts=[("Made of", parts)])
+
+
+@activity_kind("score_override", "gauge")
+def score_override(body: dict[str, Any]) -> Story:
+    if body["reason"] is None:
+        return Story(f"Score handed back to the rules, which give {body['to']}")
+    return Story(f"Score set to {body['to']} by hand", body["reason"])

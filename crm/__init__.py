@@ -1,0 +1,1 @@
+"""The record: contacts, their timeline, and the ways that leads come in."""

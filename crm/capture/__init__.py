@@ -1,0 +1,1 @@
+"""How leads come in: forms, and behaviour reported from outside."""

@@ -1,0 +1,1 @@
+"""The organisations that contacts work for."""

@@ -1,0 +1,110 @@
+import re
+from collections.abc import Mapping
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from crm.companies.models import Company
+from nukipa.core import values
+from nukipa.core.actors import Actor, Role
+from nukipa.core.audit.services import audit
+from nukipa.core.changes import assign
+from nukipa.core.errors import Conflict
+from nukipa.core.events.services import publish
+from nukipa.core.live.announcements import announce
+from nukipa.core.tenancy.scope import lock_name
+
+LARGEST_SIZE = 100_000_000
+
+
+def clean_domain(value: Any) -> str | None:
+    """Takes a web address too, as people paste them."""
+    typed = values.line(value, 2000).lower()
+    if not typed:
+        return None
+    host = re.split("[/?#:]", re.sub("^https?://", "", typed))[0].removeprefix("www.").rstrip(".")
+    try:
+        return str(values.email(f"a@{host}")).partition("@")[2]
+    except ValidationError:
+        raise ValidationError("Must be a domain, such as example.com.") from None
+
+
+def clean_size(value: Any) -> int | None:
+    """A range such as "51-200" counts as its lower end."""
+    if value is None or value == "":
+        return None
+    if isinstance(value, str) and (match := re.fullmatch(r"(\d[\d,]{0,11}) *(\+|[-–] *[\d,]+)?", value.strip())):
+        value = int(match[1].replace(",", ""))
+    return values.integer(value, 0, LARGEST_SIZE)
+
+
+CLEANERS: dict[str, values.Cleaner] = {
+    "name": values.required_line,
+    "domain": clean_domain,
+    "industry": values.line,
+    "size": clean_size,
+}
+
+
+def hold_companies() -> None:
+    """Call before locking a contact that will be linked: no company is renamed or deleted meanwhile."""
+    lock_name("companies", shared=True)
+
+
+@transaction.atomic
+def create_company(actor: Actor, given: Mapping[str, Any]) -> Company:
+    actor.require(Role.REP)
+    company = Company(**values.clean_fields(given, CLEANERS, required=["name"]))
+    lock_name("companies")
+    _save(company)
+    return company
+
+
+@transaction.atomic
+def update_company(actor: Actor, company_id: UUID, given: Mapping[str, Any]) -> Company:
+    actor.require(Role.REP)
+    lock_name("companies")
+    company = Company.objects.get(pk=company_id)
+    if changes := assign(company, values.clean_fields(given, CLEANERS)):
+        _save(company)
+        publish("crm.company.updated", {"company_id": company.pk, "changed": changes}, actor=actor)
+    return company
+
+
+def _save(company: Company) -> None:
+    if company.domain and (other := Company.objects.filter(domain=company.domain).exclude(pk=company.pk).first()):
+        raise Conflict(f"{other} has the domain {company.domain} already.", field="domain", id=other.pk)
+    company.name_key, company.updated_at = values.fold(company.name), timezone.now()
+    company.save()
+    announce("companies")
+
+
+@transaction.atomic
+def delete_company(actor: Actor, company_id: UUID) -> None:
+    """Its people stay, with no company."""
+    actor.require(Role.REP)
+    lock_name("companies")
+    company = Company.objects.get(pk=company_id)
+    publish("crm.company.deleted", {"company_id": company.pk}, actor=actor)
+    audit(actor, "company.deleted", company_id=company.pk, name=company.name)
+    company.delete()
+    announce("companies")
+
+
+def company_named(name: str) -> Company:
+    """The oldest company of that name, whatever its case, or else a new one."""
+    same_name = Company.objects.filter(name_key=values.fold(name)).order_by("id")
+    if found := same_name.first():
+        return found
+    lock_name(f"company {values.fold(name)}")
+    return same_name.first() or Company.objects.create(name=name, name_key=values.fold(name))
+
+
+def search_companies(query: str) -> QuerySet[Company]:
+    key = values.fold(query)
+    everything = Company.objects.all()
+    return everything.filter(Q(name_key__contains=key) | Q(domain__contains=key)) if key else everything

@@ -1,0 +1,1 @@
+"""People: who they are, and where they stand."""

@@ -1,0 +1,65 @@
+"""Which stored contact an email and a phone stand for. Every way in uses this one rule."""
+
+from collections.abc import Sequence
+from typing import Protocol, TypeVar
+
+from crm.contacts.models import Contact
+from nukipa.core.errors import Conflict, invalid
+from nukipa.core.tenancy.scope import lock_name
+
+
+class Identified(Protocol):
+    @property
+    def email(self) -> str | None: ...
+
+
+Person = TypeVar("Person", bound=Identified)
+
+
+class SharedPhone(Conflict):
+    def __init__(self) -> None:
+        super().__init__("Several contacts share this phone number. Give an email to say which is meant.", "phone")
+
+
+def choose(email: str | None, with_email: Person | None, with_phone: Sequence[Person]) -> Person | None:
+    """The rule itself, given those who have the email and those who have the phone."""
+    if email:
+        return with_email or next((person for person in with_phone if person.email is None), None)
+    if len(with_phone) > 1:
+        raise SharedPhone
+    return with_phone[0] if with_phone else None
+
+
+def require_identity(email: str | None, phone: str | None) -> None:
+    if not (email or phone):
+        raise invalid("email", "An email or a phone number is required.")
+
+
+def hold_identity(email: str | None, phone: str | None) -> None:
+    """Makes others who bring the same email or phone wait, so that they find what we create."""
+    if names := [f"identity {value}" for value in (email, phone) if value]:
+        lock_name("identities", shared=True)  # Bulk work takes this alone, in place of a lock per row.
+        lock_name(*names)
+
+
+def find_and_lock(email: str | None, phone: str | None) -> Contact | None:
+    require_identity(email, phone)
+    hold_identity(email, phone)
+    contacts = Contact.objects.select_for_update(no_key=True).order_by("id")
+    with_email = contacts.filter(email=email).first() if email else None
+    if with_email or not phone:
+        return with_email
+    sharing = contacts.filter(phone=phone, email=None) if email else contacts.filter(phone=phone)[:2]
+    return choose(email, None, list(sharing))
+
+
+def check_still_distinct(contact: Contact) -> None:
+    """For a contact whose email or phone is being edited."""
+    require_identity(contact.email, contact.phone)
+    field, value = ("email", contact.email) if contact.email else ("phone", contact.phone)
+    if other := Contact.objects.filter(**{field: value}).exclude(pk=contact.pk).first():
+        raise known(other, field)
+
+
+def known(contact: Contact, field: str) -> Conflict:
+    return Conflict(f"{contact} has this {field} already.", field=field, id=contact.pk)

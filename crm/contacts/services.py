@@ -1,0 +1,146 @@
+"""Every change to a contact's own fields, whoever asks for it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from crm.companies.services import hold_companies
+from crm.contacts import fields as cleaners
+from crm.contacts import identity
+from crm.contacts.edits import Edit, apply_fields
+from crm.contacts.models import Contact
+from crm.timeline.models import Activity
+from crm.timeline.services import Entry, record
+from nukipa.core import values
+from nukipa.core.actors import Actor, ActorKind, Role
+from nukipa.core.errors import invalid
+from nukipa.core.events.models import Event
+from nukipa.core.events.services import draft, publish_all
+from nukipa.core.workspaces.members import working_members
+
+LONGEST_NOTE = 4000
+# The other fields of a new contact need no entry: they are how it came.
+TOLD_AT_CREATION = {"stage_change", "status_change", "owner_change", "tag_add"}
+
+
+def lock_contact(contact_id: UUID) -> Contact:
+    return Contact.objects.select_for_update(no_key=True).get(pk=contact_id)
+
+
+def lock_contacts(contact_ids: Sequence[UUID]) -> list[Contact]:
+    """Always in id order, so that two batches cannot deadlock."""
+    return list(Contact.objects.filter(pk__in=contact_ids).order_by("id").select_for_update(no_key=True))
+
+
+def prepare(actor: Actor, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The first step of a write, before any contact is locked."""
+    actor.require(Role.REP)
+    if "company" in given or "company_name" in given:
+        hold_companies()
+    return cleaners.clean_contact(given)
+
+
+@transaction.atomic
+def create_contact(actor: Actor, given: Mapping[str, Any]) -> Contact:
+    fields = prepare(actor, given)
+    if found := identity.find_and_lock(fields.get("email"), fields.get("phone")):
+        raise identity.known(found, "email" if found.email and fields.get("email") else "phone")
+    return insert(actor, fields)
+
+
+@transaction.atomic
+def upsert_contact(actor: Actor, given: Mapping[str, Any]) -> tuple[Contact, bool]:
+    """Returns the contact and whether it is new. It adds tags, and never clears the email or the phone."""
+    fields = prepare(actor, given)
+    contact = identity.find_and_lock(fields.get("email"), fields.get("phone"))
+    if contact is None:
+        return insert(actor, fields), True
+    fields = {name: value for name, value in fields.items() if value or name not in ("email", "phone")}
+    if "tags" in fields:
+        fields["tags"] = contact.tags + fields["tags"]
+    return change(actor, contact, fields), False
+
+
+@transaction.atomic
+def update_contact(actor: Actor, contact_id: UUID, given: Mapping[str, Any]) -> Contact:
+    fields = prepare(actor, given)
+    if "email" in fields or "phone" in fields:
+        stored_phone = Contact.objects.values_list("phone", flat=True).get(pk=contact_id)
+        identity.hold_identity(fields.get("email"), fields.get("phone", stored_phone))
+    return change(actor, lock_contact(contact_id), fields)
+
+
+def set_stage(actor: Actor, contact_id: UUID, stage: Any, reason: Any = "") -> Contact:
+    return update_contact(actor, contact_id, {"stage": stage, "reason": reason})
+
+
+def set_status(actor: Actor, contact_id: UUID, status: Any, reason: Any = "") -> Contact:
+    return update_contact(actor, contact_id, {"status": status, "reason": reason})
+
+
+@transaction.atomic
+def change_tags(actor: Actor, contact_id: UUID, add: Any = None, remove: Any = None) -> Contact:
+    actor.require(Role.REP)
+    given = values.clean_fields({"add": add, "remove": remove}, {"add": cleaners.tags, "remove": cleaners.tags})
+    contact = lock_contact(contact_id)
+    unwanted = set(map(values.fold, given["remove"]))
+    return change(actor, contact, {"tags": [t for t in contact.tags + given["add"] if values.fold(t) not in unwanted]})
+
+
+@transaction.atomic
+def add_note(actor: Actor, contact_id: UUID, text: Any) -> Activity:
+    actor.require(Role.REP)
+    note = values.clean_field("text", text, lambda text: values.text(text, 1_000_000))
+    if not note:
+        raise invalid("text", "A note needs some text.")
+    # Browsers send each line end as two characters, but count it as one.
+    body = {"text": note.replace("\r\n", "\n")[:LONGEST_NOTE]}
+    return record(actor, [Entry(lock_contact(contact_id), "note", body)])[0]
+
+
+def insert(actor: Actor, fields: Mapping[str, Any]) -> Contact:
+    """For a caller who has cleaned the fields and holds the identity."""
+    contact = Contact(source=actor.source)
+    contact.updated_at = contact.last_activity_at = contact.created_at
+    if actor.kind == ActorKind.USER and actor.user_id in {member.user_id for member in working_members()}:
+        fields = {"owner_user_id": actor.user_id, **fields}
+    edit = apply_fields(contact, fields)
+    contact.source = contact.source or actor.source
+    entries = [Entry(contact, "contact_created", {"source": contact.source})]
+    entries += [entry for entry in edit.entries if entry.kind in TOLD_AT_CREATION]
+    payload = {"contact_id": contact.pk, "email": contact.email, "source": contact.source}
+    created = draft("crm.contact.created", payload | {"enrich": fields.get("enrich", False)}, contact.pk)
+    record(actor, entries, events=[created, *_requests(contact, fields)])
+    return contact
+
+
+def change(actor: Actor, contact: Contact, fields: Mapping[str, Any]) -> Contact:
+    """For a caller who has cleaned the fields and locked the contact."""
+    edit = apply_fields(contact, fields)
+    if {"email", "phone"} & edit.changes.keys():
+        identity.check_still_distinct(contact)
+    save_edits(actor, [edit])
+    publish_all(_requests(contact, fields), actor=actor)
+    return contact
+
+
+def save_edits(actor: Actor, edits: Sequence[Edit]) -> None:
+    edits = [edit for edit in edits if edit.changes]
+    now = timezone.now()
+    for edit in edits:
+        edit.contact.updated_at = now
+    record(
+        actor,
+        [entry for edit in edits for entry in edit.entries],
+        saving=["updated_at", *{name for edit in edits for name in edit.changes}],
+        events=[event for edit in edits for event in edit.events()],
+    )
+
+
+def _requests(contact: Contact, fields: Mapping[str, Any]) -> list[Event]:
+    if not fields.get("classify"):
+        return []
+    return [draft("crm.contact.classification_requested", {"contact_id": contact.pk}, contact.pk)]

@@ -1,0 +1,67 @@
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import connection
+from django.utils import timezone
+
+from crm.contacts.models import Contact
+from crm.timeline.kinds import kinds
+from crm.timeline.models import Activity
+from nukipa.core.actors import Actor
+from nukipa.core.events.models import Event
+from nukipa.core.events.services import draft, publish_all
+from nukipa.core.tenancy.bulk import update_rows
+from nukipa.core.tenancy.scope import lock_name
+
+
+@dataclass(frozen=True)
+class Entry:
+    contact: Contact
+    kind: str
+    body: dict[str, Any] = field(default_factory=dict)
+    dedupe_key: str | None = None
+    previous_state: str | None = None
+    new_state: str | None = None
+
+
+def record(
+    actor: Actor, entries: Sequence[Entry], saving: Sequence[str] = (), events: Sequence[Event] = ()
+) -> list[Activity]:
+    """Appends to the timelines of locked contacts.
+
+    The fields in `saving` are written in the same statement as `last_activity_at`, because each update of a
+    contact touches all its indexes. A contact that is new is inserted.
+    """
+    assert connection.in_atomic_block
+    if unknown := {entry.kind for entry in entries} - kinds.keys():
+        raise ValueError(f"Not a kind of activity: {unknown}")
+    now = timezone.now()
+    contacts = list({entry.contact.pk: entry.contact for entry in entries}.values())
+    for contact in contacts:
+        contact.last_activity_at = now
+    update_rows([contact for contact in contacts if not contact._state.adding], ["last_activity_at", *saving])
+    Contact.objects.bulk_create([contact for contact in contacts if contact._state.adding])
+    activities = Activity.objects.bulk_create(
+        Activity(**vars(entry), **actor.columns(), created_at=now) for entry in entries
+    )
+    publish_all([*events, *map(_logged, activities)], actor=actor)
+    return activities
+
+
+def _logged(activity: Activity) -> Event:
+    payload = {
+        "activity_id": activity.pk,
+        "contact_id": activity.contact_id,
+        "kind": activity.kind,
+        "actor_kind": activity.actor_kind,
+    }
+    return draft("crm.activity.logged", payload, activity.contact_id)
+
+
+def already_recorded(dedupe_key: str | None) -> Activity | None:
+    """Call first in the transaction. Others who bring the same key wait here until it ends."""
+    if dedupe_key is None:
+        return None
+    lock_name(f"activity {dedupe_key}")
+    return Activity.objects.filter(dedupe_key=dedupe_key).first()

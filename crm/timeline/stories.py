@@ -1,0 +1,26 @@
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from crm.timeline.kinds import Story, kinds
+from crm.timeline.models import Activity
+from nukipa.core.paging import page_of
+
+TIMELINE_PAGE = 20
+
+
+@dataclass(frozen=True)
+class Told:
+    activity: Activity
+    icon: str
+    story: Story
+
+
+def tell(activity: Activity) -> Told:
+    kind = kinds[activity.kind]
+    return Told(activity, kind.icon, kind.tell(activity.body))
+
+
+def timeline_page(contact_id: UUID, cursor: str | None = None) -> dict[str, Any]:
+    page = page_of(Activity.objects.filter(contact_id=contact_id), cursor=cursor, size=TIMELINE_PAGE)
+    return {"stories": [tell(activity) for activity in page.rows], "next": page.next}

@@ -1,0 +1,1 @@
+"""Nukipa, a self-hosted lead CRM."""

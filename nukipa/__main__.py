@@ -1,0 +1,3 @@
+from nukipa.cli import main
+
+main()

@@ -1,0 +1,42 @@
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from classify.llm import api as llm
+from classify.scoring import api as scoring
+from crm.capture import api as capture
+from crm.companies.api import CompanyViewSet
+from crm.contacts.api import ContactViewSet
+from nukipa.core.audit.api import AuditViewSet
+from nukipa.core.connections.api import ConnectionViewSet
+from nukipa.core.jobs.api import JobViewSet
+from nukipa.core.keys.api import ApiKeyViewSet
+from nukipa.core.notifications.api import NotificationViewSet
+from nukipa.core.workspaces import api as workspaces
+
+app_name = "api"
+
+router = SimpleRouter(use_regex_path=False)
+router.register("contacts", ContactViewSet)
+router.register("api-keys", ApiKeyViewSet)
+router.register("audit-log", AuditViewSet)
+router.register("companies", CompanyViewSet)
+router.register("connections", ConnectionViewSet)
+router.register("context-documents", llm.ContextDocumentViewSet)
+router.register("forms", capture.FormViewSet)
+router.register("held-submissions", capture.HeldSubmissionViewSet)
+router.register("invitations", workspaces.InvitationViewSet)
+router.register("jobs", JobViewSet)
+router.register("members", workspaces.MemberViewSet)
+router.register("notifications", NotificationViewSet)
+
+urlpatterns = [
+    *router.urls,
+    path("contacts/<uuid:pk>/classify/", llm.ClassifyView.as_view()),
+    path("contacts/<uuid:pk>/classifications/", llm.ClassificationsView.as_view()),
+    path("contacts/<uuid:pk>/score/", scoring.ScoreView.as_view()),
+    path("contacts/<uuid:pk>/score/override/", scoring.OverrideView.as_view()),
+    path("events/", capture.BehaviourView.as_view()),
+    path("scoring/", scoring.PolicyView.as_view()),
+    path("scoring/recalculate/", scoring.RecalculateView.as_view()),
+    path("workspace/", workspaces.WorkspaceView.as_view()),
+]

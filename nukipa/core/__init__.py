@@ -1,0 +1,1 @@
+"""What every feature stands on: workspaces, actors, events, jobs and the web plumbing."""

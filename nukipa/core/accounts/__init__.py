@@ -1,0 +1,1 @@
+"""Users, who exist above workspaces, and signing in."""

@@ -1,0 +1,69 @@
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth import views as auth_views
+from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm, SetPasswordForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse_lazy
+
+from nukipa.core.accounts import services
+from nukipa.core.web.access import MemberRequest, member
+from nukipa.core.web.forms import posted, shown_on
+from nukipa.core.workspaces import first_run
+
+
+class SignInForm(AuthenticationForm):
+    error_messages = AuthenticationForm.error_messages | {"invalid_login": "Wrong email or password."}
+
+
+class SignIn(auth_views.LoginView):
+    template_name = "accounts/sign_in.html"
+    form_class = SignInForm
+    extra_context = {"is_first_run": first_run.is_open}
+
+
+class ResetPassword(auth_views.PasswordResetConfirmView):
+    template_name = "accounts/reset_password.html"
+    success_url = reverse_lazy("home")
+    post_reset_login = True
+    post_reset_login_backend = "django.contrib.auth.backends.ModelBackend"
+
+    def form_valid(self, form: SetPasswordForm) -> HttpResponse:
+        messages.success(self.request, "Your password is set.")
+        return super().form_valid(form)
+
+
+class EmailForm(forms.Form):
+    email = forms.EmailField(widget=forms.EmailInput({"autofocus": True, "autocomplete": "email"}))
+
+
+def forgot_password(request: HttpRequest) -> HttpResponse:
+    form = EmailForm(posted(request))
+    if is_sent := form.is_valid():
+        services.mail_password_reset(form.cleaned_data["email"])
+    context = {"form": form, "is_sent": is_sent, "has_mail": settings.HAS_SYSTEM_MAIL}
+    return render(request, "accounts/forgot_password.html", context)
+
+
+class NameForm(forms.Form):
+    name = forms.CharField(max_length=200, required=False, help_text="Shown to your team.")
+
+
+@member()
+def profile(request: MemberRequest) -> HttpResponse:
+    changes_password = "old_password" in request.POST
+    name_form = NameForm(None if changes_password else posted(request), initial={"name": request.user.name})
+    password_form = PasswordChangeForm(request.user, request.POST if changes_password else None)
+    password_form.fields["old_password"].widget.attrs.pop("autofocus")
+    if name_form.is_valid():
+        with shown_on(name_form):
+            services.rename_user(request.user, name_form.cleaned_data["name"])
+            messages.success(request, "Your name is saved.")
+            return redirect("profile")
+    if password_form.is_valid():
+        update_session_auth_hash(request, password_form.save())
+        messages.success(request, "Your password is changed, and other browsers are signed out.")
+        return redirect("profile")
+    return render(request, "accounts/profile.html", {"name_form": name_form, "password_form": password_form})

@@ -1,0 +1,1 @@
+"""Conventions shared by all of the REST API."""

@@ -1,0 +1,46 @@
+from uuid import UUID
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from nukipa.core.actors import Role
+from nukipa.core.api.views import CrudViewSet
+from nukipa.core.connections import services
+from nukipa.core.connections.models import Connection
+
+
+class ConnectionSerializer(serializers.ModelSerializer):
+    credentials = serializers.DictField(write_only=True, required=False)
+    config = serializers.DictField(required=False)
+    webhook_url = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Connection
+        fields = ["id", "provider", "credentials", "config", "webhook_url", "created_at"]
+
+    def get_webhook_url(self, connection: Connection) -> str | None:
+        """Null for a provider that sends no webhooks."""
+        return None
+
+
+class ConnectionTestSerializer(serializers.Serializer):
+    ok = serializers.BooleanField()
+    detail = serializers.CharField()
+
+
+class ConnectionViewSet(CrudViewSet):
+    queryset = Connection.objects.all()
+    serializer_class = ConnectionSerializer
+    read_role = write_role = Role.ADMIN
+    create_with = staticmethod(services.create_connection)
+    update_with = staticmethod(services.update_connection)
+    delete_with = staticmethod(services.delete_connection)
+
+    @extend_schema(request=None, responses=ConnectionTestSerializer)
+    @action(methods=["post"], detail=True, calls_outside=True)
+    def test(self, request: Request, pk: UUID) -> Response:
+        works, detail = services.check_connection(self.actor, self.get_object())
+        return Response({"ok": works, "detail": detail})

@@ -1,0 +1,1 @@
+"""The outbox: what happened, and who must still react to it."""

@@ -1,0 +1,9 @@
+from datetime import timedelta
+
+from nukipa.core import work
+from nukipa.core.events import delivery
+from nukipa.core.events.models import Event
+from nukipa.core.jobs.housekeeping import expire
+
+work.add_source(work.Queue.QUICK, work.Source(delivery.due_workspaces, delivery.take_turn))
+expire(Event.objects.filter(due_at=None), after=timedelta(days=7))

@@ -1,0 +1,1 @@
+"""Tells open pages that something changed, so that they fetch it again."""

@@ -1,0 +1,1 @@
+"""Alerts for members, shown live."""

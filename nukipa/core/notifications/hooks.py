@@ -1,0 +1,24 @@
+from datetime import timedelta
+
+from nukipa.core.events.models import Event
+from nukipa.core.events.services import at_once
+from nukipa.core.ids import parse_id
+from nukipa.core.jobs.housekeeping import expire
+from nukipa.core.notifications.models import Notification
+from nukipa.core.notifications.services import notify
+from nukipa.core.workspaces.members import working_members
+
+expire(Notification.objects.all(), after=timedelta(days=90))
+
+
+@at_once("notification.urgent")
+def alert_owner_or_team(event: Event) -> None:
+    team = [member.user_id for member in working_members()]
+    owner = parse_id(event.payload.get("owner_user_id"))
+    notify(
+        [owner] if owner and owner in team else team,
+        event.payload["text"],
+        link=event.payload["link"],
+        contact_id=event.contact_id,
+        is_urgent=True,
+    )

@@ -1,0 +1,1 @@
+"""The Django admin: for operators, one chosen workspace at a time."""

@@ -1,0 +1,90 @@
+"""HTTP clients with a deadline, a size limit and, for addresses that tenants type, the address guard."""
+
+import time
+from collections.abc import Iterator
+from functools import cache
+from ssl import SSLContext
+from typing import Any
+
+import httpcore2
+import httpx2
+
+from nukipa.core.outbound.addresses import allowed_addresses, require_no_transaction
+
+CONNECT_SECONDS = 10
+
+
+class _GuardedNetwork(httpcore2.SyncBackend):
+    def connect_tcp(self, host: str, port: int, *args: Any, **kwargs: Any) -> httpcore2.NetworkStream:
+        try:
+            *others, last = allowed_addresses(host, port)
+        except OSError as error:
+            raise httpcore2.ConnectError(str(error)) from error
+        for address in others:
+            try:
+                return super().connect_tcp(address, port, *args, **kwargs)
+            except (httpcore2.ConnectError, httpcore2.ConnectTimeout):
+                continue
+        return super().connect_tcp(last, port, *args, **kwargs)
+
+
+class _LimitedBody(httpx2.SyncByteStream):
+    def __init__(self, body: Any, most_bytes: int, deadline: float) -> None:
+        self._body = body
+        self._most_bytes = most_bytes
+        self._deadline = deadline
+
+    def __iter__(self) -> Iterator[bytes]:
+        size = 0
+        for chunk in self._body:
+            size += len(chunk)
+            if size > self._most_bytes:
+                raise httpx2.ReadError(f"The answer is larger than {self._most_bytes:,} bytes.")
+            if time.monotonic() > self._deadline:
+                raise httpx2.ReadTimeout("The answer took too long.")
+            yield chunk
+
+    def close(self) -> None:
+        self._body.close()
+
+
+@cache
+def _tls() -> SSLContext:
+    return httpx2.create_ssl_context()
+
+
+def http_client(*, tenant_address: bool, seconds: float = 20, most_bytes: int = 10_000_000) -> httpx2.Client:
+    def before(request: httpx2.Request) -> None:
+        require_no_transaction()
+        # A compressed answer could unpack to far more than the limit.
+        request.headers["Accept-Encoding"] = "identity"
+
+    def after(response: httpx2.Response) -> None:
+        if tenant_address and response.headers.get("Content-Encoding", "identity") != "identity":
+            raise httpx2.ReadError("The server compressed its answer, which was not asked for.")
+        response.stream = _LimitedBody(response.stream, most_bytes, time.monotonic() + seconds)
+
+    transport = None
+    if tenant_address:
+        transport = httpx2.HTTPTransport(verify=_tls())
+        transport._pool = httpcore2.ConnectionPool(ssl_context=_tls(), network_backend=_GuardedNetwork())
+    return httpx2.Client(
+        transport=transport,
+        verify=_tls(),
+        timeout=httpx2.Timeout(seconds, connect=CONNECT_SECONDS),
+        event_hooks={"request": [before], "response": [after]},
+    )
+
+
+def retry_after_seconds(response: httpx2.Response) -> float:
+    try:
+        return min(max(0, float(response.headers.get("Retry-After", 0))), 86400)
+    except ValueError:
+        return 0
+
+
+def causes_of(error: BaseException | None) -> Iterator[BaseException]:
+    """The error and those behind it, since each layer of an HTTP client wraps the one below."""
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__

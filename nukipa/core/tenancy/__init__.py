@@ -1,0 +1,1 @@
+"""Keeps workspaces apart, with PostgreSQL's row-level security."""

@@ -1,0 +1,64 @@
+"""Set-wise writing. COPY is refused under row-level security, so rows pass through a temporary table."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import connection, models, transaction
+
+to_json = DjangoJSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+
+
+def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN"
+    with connection.cursor() as cursor, connection.wrap_database_errors, cursor.cursor.copy(statement) as copy:
+        for row in rows:
+            copy.write_row(row)
+
+
+@transaction.atomic
+def insert_rows(model: type[models.Model], rows: Sequence[Mapping[str, Any]]) -> None:
+    """Rows are keyed by column, all alike. A column that they lack gets one default for all."""
+    if not rows:
+        return
+    fields = {field.attname: field for field in model._meta.concrete_fields if not field.generated}
+    given = list(rows[0])
+    absent = [field for name, field in fields.items() if name not in given]
+    is_json = [isinstance(fields[name], models.JSONField) for name in given]
+    table, names = model._meta.db_table, ", ".join(given)
+    with connection.cursor() as cursor:
+        cursor.execute(f"CREATE TEMPORARY TABLE staged AS SELECT {names} FROM {table} WITH NO DATA")
+        copy_rows(
+            "staged",
+            given,
+            (
+                [to_json(row[name]) if as_json else row[name] for name, as_json in zip(given, is_json, strict=True)]
+                for row in rows
+            ),
+        )
+        cursor.execute(
+            f"INSERT INTO {table} ({names}{''.join(f', {field.column}' for field in absent)}) "
+            f"SELECT {names}{''.join(f', %s::{field.cast_db_type(connection)}' for field in absent)} FROM staged",
+            [field.get_db_prep_save(field.get_default(), connection) for field in absent],
+        )
+        cursor.execute("DROP TABLE staged")
+
+
+def update_rows(rows: Sequence[models.Model], names: Sequence[str]) -> None:
+    """Writes the named fields of many rows in one statement, far quicker than `bulk_update`."""
+    if not rows:
+        return
+    meta = rows[0]._meta
+    by_name = {key: field for field in meta.concrete_fields for key in (field.name, field.attname)}
+    fields = [meta.pk, *dict.fromkeys(by_name[name] for name in names)]
+    records = [{field.column: getattr(row, field.attname) for field in fields} for row in rows]
+    assignments = ", ".join(f"{field.column} = new.{field.column}" for field in fields[1:])
+    shape = ", ".join(f"{field.column} {field.db_type(connection)}" for field in fields)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {meta.db_table} AS old SET {assignments} "
+            f"FROM jsonb_to_recordset(%s) AS new({shape}) WHERE old.id = new.id",
+            # str() keeps a time's microseconds, which Django's encoder drops.
+            [json.dumps(records, default=str)],
+        )

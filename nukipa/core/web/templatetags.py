@@ -1,0 +1,104 @@
+"""Tags and filters available in every template."""
+
+import zlib
+from collections.abc import Iterable
+from datetime import datetime
+from functools import cache
+from typing import Any
+from uuid import UUID
+
+from django import template
+from django.templatetags.static import static
+from django.utils import timezone
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString, mark_safe
+
+from nukipa.core.wording import label, shown
+from nukipa.core.workspaces import members
+
+register = template.Library()
+
+AVATAR_COLOURS = 8
+MINUTE, HOUR, DAY = 60, 3600, 86400
+
+
+@register.simple_tag
+@cache
+def icon(name: str) -> SafeString:
+    return format_html('<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', static("icons.svg"), name)
+
+
+@register.filter
+def ago(moment: datetime | None) -> str:
+    """A short distance from now, in either direction. times.js keeps it current."""
+    if moment is None:
+        return ""
+    seconds = (timezone.now() - moment).total_seconds()
+    local = timezone.localtime(moment)
+    if abs(seconds) < MINUTE:
+        text = "just now" if seconds >= 0 else "in a moment"
+    elif abs(seconds) < 30 * DAY:
+        size, unit = (DAY, "d") if abs(seconds) >= DAY else (HOUR, "h") if abs(seconds) >= HOUR else (MINUTE, "m")
+        distance = f"{int(abs(seconds) // size)}{unit}"
+        text = f"{distance} ago" if seconds > 0 else f"in {distance}"
+    else:
+        text = f"{local.day} {local:%b %Y}"
+    exact = f"{local:%Y-%m-%d %H:%M %Z}"
+    return mark_safe(f'<time datetime="{moment.isoformat(timespec="seconds")}" title="{exact}">{text}</time>')
+
+
+@register.filter
+def avatar(name: Any) -> str:
+    words = [word for word in str(name).split() if word[0].isalpha()]
+    initials = "".join(word[0] for word in words[:2]).upper() or "#"
+    colour = zlib.crc32(str(name).encode()) % AVATAR_COLOURS
+    return format_html('<span class="avatar hue-{}" aria-hidden="true">{}</span>', colour, initials)
+
+
+@register.filter
+def actor_name(row: Any) -> str:
+    """Who caused an `Attributed` row."""
+    person = members.member_name(row.actor_user_id)
+    if row.actor_kind == "agent":
+        return f"AI, for {person}" if person else "AI"
+    if row.source == "api":
+        return f"API key “{row.actor_label}”"
+    return person or row.actor_label or "Nukipa"
+
+
+register.filter("member_name", members.member_name)
+register.filter("shown", shown)
+register.filter("words", label)
+
+
+@register.filter
+def pairs(mapping: dict[str, Any]) -> Any:
+    """`mapping.items` in a template would find a key called "items" first."""
+    return mapping.items()
+
+
+@register.filter
+def or_not_scored(score: int | None) -> str:
+    return mark_safe('<span class="faint">not scored</span>') if score is None else str(score)
+
+
+@register.simple_tag
+def options(choices: Iterable[tuple[Any, Any]], chosen: Any = None) -> str:
+    return format_html_join(
+        "",
+        '<option value="{}"{}>{}</option>',
+        ((value, " selected" if str(value) == str(chosen) else "", text) for value, text in choices),
+    )
+
+
+@register.simple_tag
+def member_options(chosen: UUID | None = None) -> str:
+    """Those who can work a lead, and whoever has it now."""
+    names = {member.user_id: str(member) for member in members.working_members()}
+    return options((names | ({chosen: members.member_name(chosen)} if chosen else {})).items(), chosen)
+
+
+@register.simple_tag(takes_context=True)
+def current(context: template.Context, *prefixes: str) -> str:
+    """Marks a navigation link as the current one. A prefix that ends in $ must be the whole path."""
+    return mark_safe('aria-current="page"') if f"{context['request'].path}$".startswith(prefixes) else ""

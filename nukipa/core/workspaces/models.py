@@ -1,0 +1,78 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.db import models
+from django.utils.timezone import now
+
+from nukipa.core.actors import Role
+from nukipa.core.ids import new_id
+from nukipa.core.tenancy.constraints import WorkspacePolicy
+from nukipa.core.tenancy.models import TenantModel, one_of
+from nukipa.core.tenancy.scope import once_per_scope, remember, workspace_scope
+
+
+class Workspace(models.Model):
+    id = models.UUIDField(primary_key=True, default=new_id, editable=False)
+    slug = models.CharField(max_length=50, unique=True, editable=False)
+    name = models.CharField(max_length=200)
+    timezone = models.CharField(max_length=64, default="UTC")
+    default_region = models.CharField(max_length=2, default="US")
+    is_demo = models.BooleanField(default=False, editable=False)
+    created_at = models.DateTimeField(default=now, editable=False)
+
+    class Meta:
+        constraints = [WorkspacePolicy(name="workspaces_workspace_rls", column="id")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+
+def current_workspace() -> Workspace:
+    return once_per_scope("workspace", Workspace.objects.get)
+
+
+@contextmanager
+def inside(workspace: Workspace) -> Iterator[None]:
+    """`workspace_scope` for a caller who has the row already."""
+    with workspace_scope(workspace.pk):
+        remember("workspace", workspace)
+        yield
+
+
+class Membership(TenantModel):
+    """It stays, inactive, after the member is removed, so that history can still name them."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    role = models.CharField(max_length=10, choices=Role)
+    is_active = models.BooleanField(default=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="membership_once", fields=["workspace", "user"]),
+            one_of("membership_role", "role", Role.values),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
+class Invitation(TenantModel):
+    email = models.EmailField()
+    role = models.CharField(max_length=10, choices=Role)
+    token_hash = models.CharField(max_length=64, unique=True, editable=False)
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="invitation_once", fields=["workspace", "email"]),
+            one_of("invitation_role", "role", Role.values),
+        ]
+
+    def __str__(self) -> str:
+        return self.email

@@ -1,0 +1,1 @@
+"""Invented data for trying Nukipa out, at reserved domains and phone numbers."""

@@ -1,0 +1,1 @@
+"""Running Nukipa: the data folder, the embedded servers and the processes of `up`."""

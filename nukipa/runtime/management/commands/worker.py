@@ -1,0 +1,24 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import BaseCommand
+
+from nukipa.celery import app
+from nukipa.core.work import THREADS, Queue
+
+
+class Command(BaseCommand):
+    help = "Run only the Celery worker of one queue."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--queue", required=True, choices=Queue.values)
+
+    def handle(self, *args: Any, queue: str, **options: Any) -> None:
+        app.start(
+            [
+                *("--quiet", "worker", "--queues", queue, "--hostname", f"{queue}@%h"),
+                *("--pool", "threads", "--concurrency", str(THREADS[Queue(queue)])),
+                *("--without-gossip", "--without-mingle", "--without-heartbeat"),
+            ]
+        )

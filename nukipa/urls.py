@@ -1,0 +1,24 @@
+from django.contrib import admin
+from django.urls import include, path, re_path
+from django.views.generic import RedirectView
+
+from nukipa.core.api.docs import DocsView, SchemaView
+from nukipa.runtime import health
+
+urlpatterns = [
+    path("api/v1/", include("nukipa.api_urls")),
+    path("api/schema/", SchemaView.as_view(), name="schema"),
+    path("api/docs/", DocsView.as_view(), name="api-docs"),
+    path("", RedirectView.as_view(pattern_name="leads"), name="home"),
+    path("", include("crm.urls")),
+    path("", include("classify.urls")),
+    path("", include("nukipa.core.urls")),
+    path("admin/", admin.site.urls),
+    re_path("^healthz/?$", health.alive),
+    re_path("^readyz/?$", health.ready),
+]
+
+handler400 = "nukipa.core.web.errors.bad_request"
+handler403 = "nukipa.core.web.errors.forbidden"
+handler404 = "nukipa.core.web.errors.not_found"
+handler500 = "nukipa.core.web.errors.server_error"

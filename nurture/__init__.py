@@ -1,0 +1,1 @@
+"""Outreach: the top layer, which may import all the others."""

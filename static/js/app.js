@@ -1,0 +1,10 @@
+import "./requests.js";
+import "./live.js";
+import "./alerts.js";
+import "./confirm.js";
+import "./copy.js";
+import "./drafts.js";
+import "./editor.js";
+import "./keys.js";
+import "./leads.js";
+import "./times.js";

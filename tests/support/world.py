@@ -1,0 +1,57 @@
+"""One of everything in a workspace, and every route filled in with its ids."""
+
+import re
+
+from django.urls import URLResolver, get_resolver
+
+from crm.capture.models import HeldSubmission
+from nukipa.core.notifications.models import Notification
+from tests.support.cast import Browser
+from tests.support.database import run_workers
+
+
+def build_world(team, fake_url):
+    """Maps the part of a path that stands before an id to such an id."""
+    api = team.api
+    contact = api.contact(first_name="Zebulon", phone="+12125550100", company_name="Zebra Works", tags=["zebra"])
+    form = api.post("forms/", {"name": "Zebra form"})
+    Browser().post(form["submit_url"], {"email": "zebra@example.com", "leave_empty": "x"})
+    run_workers()
+    with team.scope():
+        held = HeldSubmission.objects.get().pk
+        notification = Notification.objects.create(user=team.users["admin"], text="Zebra alert").pk
+    document = api.post("context-documents/", {"kind": "icp", "body": "Zebra buyers"})["id"]
+    key = api.post("api-keys/", {"name": "Zebra key", "role": "rep"})["id"]
+    return {
+        "leads": contact["id"],
+        "contacts": contact["id"],
+        "companies": contact["company"],
+        "forms": form["id"],
+        "held": held,
+        "held-submissions": held,
+        "context": document,
+        "context-documents": document,
+        "jobs": api.post(f"contacts/{contact['id']}/classify/", expect=202)["job_id"],
+        "keys": key,
+        "api-keys": key,
+        "members": team.users["viewer"].pk,
+        "invitations": api.post("invitations/", {"email": "zebra@example.com"})["id"],
+        "connections": api.post(
+            "connections/", {"provider": "anthropic", "credentials": {"api_key": "k"}, "config": {"base_url": fake_url}}
+        )["id"],
+        "notifications": notification,
+        "audit-log": api.get("audit-log/")["results"][0]["id"],
+    }
+
+
+def all_routes(resolver=None, prefix=""):
+    for entry in (resolver or get_resolver()).url_patterns:
+        if isinstance(entry, URLResolver):
+            yield from all_routes(entry, prefix + str(entry.pattern))
+        else:
+            yield f"/{prefix}{entry.pattern}", entry.callback
+
+
+def filled(route, world):
+    path = re.sub(r"([\w-]+)/<uuid:\w+>", lambda match: f"{match[1]}/{world[match[1]]}", route)
+    return path.replace("connections/<slug:name>", "connections/anthropic")
