@@ -119,7 +119,7 @@ COMPANY_STARTS = [
     "Nimbus",
     "Otter",
     "Pebble",
-    "Quill",
+    "Quartz",
     "Ridge",
     "Saffron",
     "Thistle",

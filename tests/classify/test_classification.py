@@ -55,7 +55,7 @@ def test_what_the_model_is_sent(api, rival, lead, anthropic):
     classify(api, lead)
     (request,) = anthropic.requests
     body, prompt = request.json, request.json["messages"][0]["content"]
-    assert (request.path, request.headers["x-api-key"]) == ("/v1/messages", "operator-key")
+    assert (request.path, request.key) == ("/v1/messages", "operator-key")
     assert (body["model"], body["max_tokens"], "temperature" in body) == ("claude-sonnet-4-6", 1500, False)
     assert set(body["output_config"]["format"]["schema"]["required"]) == set(VERDICT)
     assert all(text in body["system"] for text in ("Firms with vans.", "About the icp", "About the usp", "above 70"))
@@ -194,4 +194,4 @@ def test_a_workspaces_own_connection_comes_first_and_is_guarded(api, lead, anthr
         configure(ALLOW_PRIVATE_HOSTS=True)
         classify(api, lead)
     (request,) = own.requests
-    assert (request.headers["x-api-key"], request.json["model"], anthropic.requests) == ("own-key", "claude-own", [])
+    assert (request.key, request.json["model"], anthropic.requests) == ("own-key", "claude-own", [])

@@ -40,7 +40,7 @@ def test_the_settings_page_saves_keeps_and_tests_a_key(acme, anthropic):
     admin.post(page, {"api_key": "typed-key"})
     admin.post(page, {"api_key": "", "model": "claude-other"})
     assert "works with claude-other" in admin.post(f"{page}test/", follow=True).text
-    assert anthropic.requests[0].headers["x-api-key"] == "typed-key"
+    assert anthropic.requests[0].key == "typed-key"
     anthropic.script.append(model_error(401))
     assert "Check the API key" in admin.post(f"{page}test/", follow=True).text
 

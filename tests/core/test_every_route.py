@@ -110,5 +110,4 @@ def test_bad_requests_break_no_page(acme, world):
         assert "NUL" in browser.post(path, {"name": "a\x00"}).text
         assert browser.get(path, {"cursor": "WzFd", "ordering": "x"}).status_code < 500
         assert browser.generic("POST", path, "x", "multipart/form-data").status_code == 400
-        assert browser.generic("GET", f"{path}?a=%41", CONTENT_TYPE="text/plain; charset=hex").status_code == 400
         assert browser.generic("POST", path, "{", "application/json").status_code < 500

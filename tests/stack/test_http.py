@@ -37,6 +37,7 @@ def test_chunked_bodies_arrive_whole_and_are_limited(team):
     [
         b"GET /login/?q=\xff\xfe HTTP/1.1",
         b"GET /leads/%00/ HTTP/1.1",
+        b"GET /login/?a=%41 HTTP/1.1\r\nContent-Type: text/plain; charset=hex",
         b"GET /static/%00 HTTP/1.1",
         b"GET /f/%ED%A0%80/ HTTP/1.1",
         b"GET /login/ HTTP/1.1\r\nContent-Type: a/b; charset*=nope''%41",

@@ -93,7 +93,7 @@ def test_the_embedded_servers_are_private(stack):
 
 def test_whatever_dies_is_restarted_and_no_lead_is_lost(tmp_path):
     with Stack(tmp_path) as stack:
-        team = stack.new_team()  # With no `up`, the command starts and stops the servers itself.
+        team = stack.create_workspace("acme")  # With no `up`, the command starts and stops the servers itself.
         assert not (stack.home / "postgres/postmaster.pid").exists()
         submit_url = stack.start() and team.post("forms/", {"name": "F"})["submit_url"]
 
@@ -128,7 +128,7 @@ def test_external_servers_replace_the_embedded_ones(tmp_path, external_database)
             )
             assert "Traceback" not in failed.stderr
             tenant.execute("DROP TABLE timeline_activity")
-        team = stack.start().new_team()
+        team = stack.start().create_workspace("acme")
         contact = team.post("contacts/", {"email": "ada@example.com"})
         eventually(lambda: team.get(f"contacts/{contact['id']}/")["lead_score"])
         assert not (stack.home / "postgres").exists()

@@ -32,6 +32,10 @@ class Request:
         return json.loads(self.body)
 
     @property
+    def key(self):
+        return self.headers.get("X-Api-Key") or self.headers["Authorization"].removeprefix("Bearer ")
+
+    @property
     def form(self):
         return dict(parse_qsl(self.body.decode()))
 

@@ -1,6 +1,5 @@
 """The whole product, started by `nukipa up` in a folder of its own, and a real browser."""
 
-import itertools
 import json
 import os
 import shutil
@@ -20,7 +19,23 @@ from tests.support.cast import PASSWORD
 from tests.support.fakes import FakeAnthropic, free_port
 
 NUKIPA = str(Path(sys.executable).with_name("nukipa"))
-_numbers = itertools.count(1)
+MAKE_TEAMS = f"""
+import json, secrets
+from django.contrib.auth.hashers import make_password
+from nukipa.core.accounts.models import User
+from nukipa.core.actors import Actor
+from nukipa.core.keys.services import create_key
+from nukipa.core.tenancy.scope import workspace_scope
+from nukipa.core.workspaces.services import create_workspace
+
+teams, password = [], make_password({PASSWORD!r})
+for _ in range(30):
+    slug = "team-" + secrets.token_hex(4)
+    admin = User.objects.create(email="admin@" + slug + ".example", password=password)
+    with workspace_scope(create_workspace(slug=slug, admin=admin).pk):
+        teams.append([slug, create_key(Actor.system("test"), dict(name="Test", role="admin"))[1]])
+print(json.dumps(teams))
+"""
 expect.set_options(timeout=15_000)
 
 
@@ -42,7 +57,7 @@ class Stack:
         self.log = folder / "up.log"
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("DJANGO", "PYTHON"))}
         self.environment = inherited | {"NUKIPA_HOME": str(self.home), **environment}
-        self.process = None
+        self.process, self._spare_teams = None, []
 
     def run(self, *arguments, check=True):
         options = {"env": self.environment, "cwd": self.log.parent, "capture_output": True, "text": True}
@@ -89,11 +104,17 @@ class Stack:
         self.stop()
         shutil.rmtree(self.home, ignore_errors=True)
 
+    def create_workspace(self, slug):
+        made = self.run(
+            "workspace", "create", slug, "--admin", f"admin@{slug}.example", "--password", PASSWORD, "--json"
+        )
+        return LiveTeam(self, slug, json.loads(made.stdout)["api_key"])
+
     def new_team(self):
-        slug = f"team-{next(_numbers)}"
-        email = f"admin@{slug}.example"
-        made = self.run("workspace", "create", slug, "--admin", email, "--password", PASSWORD, "--json")
-        return LiveTeam(self, slug, email, json.loads(made.stdout)["api_key"])
+        """Starting a command takes seconds, so teams are made many at a time."""
+        if not self._spare_teams:
+            self._spare_teams = json.loads(self.run("shell", "--no-imports", "-c", MAKE_TEAMS).stdout)
+        return LiveTeam(self, *self._spare_teams.pop())
 
 
 def is_alive(process):
@@ -103,8 +124,8 @@ def is_alive(process):
 
 
 class LiveTeam:
-    def __init__(self, stack, slug, email, key):
-        self.stack, self.slug, self.email, self.key = stack, slug, email, key
+    def __init__(self, stack, slug, key):
+        self.stack, self.slug, self.email, self.key = stack, slug, f"admin@{slug}.example", key
         headers = {"Authorization": f"Bearer {key}"}
         self.http = httpx2.Client(base_url=f"{stack.url}/api/v1/", headers=headers, timeout=30, trust_env=False)
 

@@ -68,5 +68,5 @@ def _find_fault(request: HttpRequest) -> tuple[int, str] | None:
     except (MultiPartParserError, exceptions.BadRequest) as error:
         return 400, f"The form data cannot be read: {error}"
     except (LookupError, ValueError):
-        return 400, "The charset in Content-Type is not a text encoding that fits the request."
+        return 400, "The form data cannot be read: a part has a broken header or an unknown charset."
     return None
