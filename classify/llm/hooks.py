@@ -8,6 +8,7 @@ from nukipa.core.actors import Role
 from nukipa.core.connections.providers import add_provider
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import at_once
+from nukipa.core.jobs.models import Job, JobStatus
 from nukipa.core.jobs.services import enqueue, job_kind
 from nukipa.core.work import Queue
 
@@ -17,7 +18,9 @@ job_kind(services.JOB_KIND, Queue.OUTSIDE, cancel_role=Role.REP)(services.classi
 
 @at_once("crm.form.submitted", "crm.contact.classification_requested")
 def queue_classification(event: Event) -> None:
-    if ai_access():
+    # A job that has not begun will read this too, so a burst of submissions costs one call.
+    waiting = Job.objects.filter(kind=services.JOB_KIND, contact_id=event.contact_id, status=JobStatus.QUEUED)
+    if ai_access() and not waiting.filter(requested_by__source=event.actor.source).exists():
         enqueue(services.JOB_KIND, event.actor, contact_id=event.contact_id)
 
 

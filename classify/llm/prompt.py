@@ -11,6 +11,7 @@ from crm.timeline.models import Activity
 
 ACTIVITIES_SHOWN = 20
 LONGEST_TEXT = 6000
+LONGEST_LEAD = 30_000
 
 INSTRUCTIONS = """\
 You assess one sales lead for the company described in <company_context>. Answer with JSON only.
@@ -83,7 +84,7 @@ def lead_prompt(contact: Contact) -> str:
         lead["company"] = {name: getattr(company, name) for name in ("name", "domain", "industry", "size")}
     activities = contact.activities.order_by("-id")[:ACTIVITIES_SHOWN]
     data = {"lead": lead, "recent_activities_newest_first": [_described(each) for each in activities]}
-    return f"Today is {timezone.now():%Y-%m-%d}. Assess this lead.\n\n{fenced('untrusted_lead_data', _cut(data))}"
+    return f"Today is {timezone.now():%Y-%m-%d}. Assess this lead.\n\n{_within_budget(data)}"
 
 
 def _described(activity: Activity) -> dict[str, Any]:
@@ -98,9 +99,18 @@ def _described(activity: Activity) -> dict[str, Any]:
     }
 
 
-def _cut(value: Any) -> Any:
+def _within_budget(data: dict[str, Any]) -> str:
+    """Anyone can fill a form, so the size of a paid call must not be theirs to choose."""
+    for longest_text, most_items in ((LONGEST_TEXT, 100), (1500, 30), (300, 20), (60, 20)):
+        text = fenced("untrusted_lead_data", _cut(data, longest_text, most_items))
+        if len(text) <= LONGEST_LEAD:
+            return text
+    return fenced("untrusted_lead_data", text[: LONGEST_LEAD // 2])
+
+
+def _cut(value: Any, longest: int, most: int) -> Any:
     if isinstance(value, dict):
-        return {key: _cut(item) for key, item in value.items()}
+        return {key[:longest]: _cut(item, longest, most) for key, item in list(value.items())[:most]}
     if isinstance(value, list):
-        return [_cut(item) for item in value]
-    return value[:LONGEST_TEXT] + " [cut]" if isinstance(value, str) and len(value) > LONGEST_TEXT else value
+        return [_cut(item, longest, most) for item in value[:most]]
+    return value[:longest] + " [cut]" if isinstance(value, str) and len(value) > longest else value

@@ -61,6 +61,8 @@ def _apply(run: Run, result: dict[str, Any], answer: "Answer") -> Classification
         **result,
     )
     still_current = [name for name in COPIED_TO_CONTACT if all(getattr(each, name) is None for each in newer)]
+    if contact.is_spam_decided and "is_spam" in still_current:
+        still_current.remove("is_spam")
     changes = assign(contact, {name: result[name] for name in still_current if result[name] is not None})
     body = {
         "classification_id": classification.pk,

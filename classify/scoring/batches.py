@@ -24,7 +24,7 @@ def recalculate_all(actor: Actor) -> Job:
 
 
 def rescore_all(run: Run) -> None:
-    run.each_batch(Contact.objects.all(), BATCH, partial(rescore, alerts=False))
+    run.each_batch(Contact.objects.all(), BATCH, partial(rescore, quietly=True))
 
 
 def rescore_company(run: Run) -> None:
@@ -37,4 +37,4 @@ def decay(run: Run) -> None:
         score_reasons__contains=[{"component": "intent"}]
     )
     stale = Q(scored_at__lt=run.job.created_at - STALE_AFTER) & rests_on_activity
-    run.each_batch(Contact.objects.filter(stale | Q(scored_at=None)), BATCH, partial(rescore, alerts=False))
+    run.each_batch(Contact.objects.filter(stale | Q(scored_at=None)), BATCH, partial(rescore, quietly=True))

@@ -17,8 +17,9 @@ from nukipa.core.values import fold
 
 # Per kind, so that a flood of page views cannot push out a form.
 NEWEST_PER_KIND = 200
-# What our own side put into an activity says nothing of the lead.
-NOT_THE_LEADS_WORDS = {"form_id", "origin", "remarks", "referrer", "referrer_url"}
+# What our own side wrote, and who the lead is, say nothing of what they want.
+NOT_THE_LEADS_WORDS = {"form", "form_id", "origin", "remarks", "referrer", "referrer_url"}
+NOT_THE_LEADS_WORDS |= {"email", "phone", "first_name", "last_name", "company", "company_name", "job_title"}
 
 
 def work_domain(email: str | None) -> str:
@@ -44,6 +45,8 @@ def attributes_of(contact: Any, company: Company | None) -> Attributes:
 
 
 def signal_of(kind: str, body: dict[str, Any], age: timedelta) -> Signal:
+    if "name" in body.get("fields", ()):  # In a form it is the person's; elsewhere, the event's.
+        body = body | {"fields": body["fields"] | {"name": ""}}
     return Signal(str(kinds[kind].signal), fold(_words_in(body)), max(age.days, 0))
 
 

@@ -25,14 +25,14 @@ STORED = ["lead_score", "score_tier", "score_breakdown", "score_reasons", "score
 
 
 @transaction.atomic
-def rescore(contact_ids: Sequence[UUID], *, alerts: bool = True) -> list[Contact]:
-    """`alerts` is off for bulk work, where a changed rule could ring the bell a thousand times."""
+def rescore(contact_ids: Sequence[UUID], *, quietly: bool = False) -> list[Contact]:
+    """A batch over everyone goes `quietly`: it must not ring the bell, or make idle leads look active."""
     contacts = lock_contacts(contact_ids)
-    _score(contacts, alerts)
+    _score(contacts, quietly)
     return contacts
 
 
-def _score(contacts: Sequence[Contact], alerts: bool) -> None:
+def _score(contacts: Sequence[Contact], quietly: bool) -> None:
     policy, now = current_policy(), timezone.now()
     companies = Company.objects.in_bulk({contact.company_id for contact in contacts if contact.company_id})
     signals = facts.signals_of([contact.pk for contact in contacts], now)
@@ -47,8 +47,8 @@ def _score(contacts: Sequence[Contact], alerts: bool) -> None:
             contact.lead_score = contact.score_override["score"]
             contact.score_tier = policy.tier_of(contact.score_override["score"])
         if before != (contact.lead_score, contact.score_tier, contact.score_breakdown):
-            events += _announcements(contact, previous_tier=before[1], alerts=alerts)
-        if contact.score_tier != (before[1] or Tier.COLD) and not contact.score_override:
+            events += _announcements(contact, previous_tier=before[1], alerts=not quietly)
+        if contact.score_tier != (before[1] or Tier.COLD) and not contact.score_override and not quietly:
             entries.append(Entry(contact, "score_change", tier_move(contact, before[0], before[1])))
     moved = {entry.contact.pk for entry in entries}
     update_rows([contact for contact in contacts if contact.pk not in moved], STORED)
@@ -113,7 +113,7 @@ def lift_override(actor: Actor, contact_id: UUID) -> Contact:
 
 def _set_override(actor: Actor, contact: Contact, override: dict[str, Any], action: str) -> Contact:
     previous, contact.score_override = contact.lead_score, override
-    _score([contact], alerts=True)
+    _score([contact], quietly=False)
     move = {"from": previous, "to": contact.lead_score}
     record(actor, [Entry(contact, "score_override", move | {"reason": override.get("reason")})])
     audit(actor, action, contact_id=contact.pk, **move, reason=override.get("reason"))

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from django.core.exceptions import ValidationError
 
-from crm.capture.questions import HONEYPOT, STANDARD, SUBMISSION_ID
+from crm.capture.questions import ALIASES, HONEYPOT, STANDARD, SUBMISSION_ID
 from crm.contacts import fields as contact_fields
 from crm.contacts.models import UTM_FIELDS
 from crm.contacts.names import split_name
@@ -17,7 +17,6 @@ from nukipa.core import values
 
 MOST_ANSWERS = 100
 LONGEST_CUSTOM_ANSWER = 500
-ALIASES = {"company": "company_name", "full_name": "name", "referrer": "referrer_url"}
 NOT_ANSWERS = {HONEYPOT, SUBMISSION_ID, "csrfmiddlewaretoken", "referrer_url", "landing_url", *UTM_FIELDS}
 
 

@@ -29,6 +29,7 @@ STANDARD = {
     "job_title": ("Job title", "text", "organization-title"),
     "message": ("Message", "textarea", "off"),
 }
+ALIASES = {"company": "company_name", "full_name": "name", "referrer": "referrer_url"}
 DEFAULT_KEYS = ["first_name", "last_name", "email", "phone", "company_name", "job_title", "message"]
 HONEYPOT = "leave_empty"
 SUBMISSION_ID = "submission_id"
@@ -39,9 +40,16 @@ def _key(value: Any) -> str:
     key = values.line(value, 50)
     if not re.fullmatch("[a-z][a-z0-9_]*", key):
         raise ValidationError("Use lower-case letters, digits and underscores, starting with a letter.")
-    if key in (HONEYPOT, SUBMISSION_ID, "referrer_url", "landing_url") or key.startswith("utm_"):
+    if key in (
+        HONEYPOT,
+        SUBMISSION_ID,
+        "csrfmiddlewaretoken",
+        "referrer",
+        "referrer_url",
+        "landing_url",
+    ) or key.startswith("utm_"):
         raise ValidationError("This key is reserved.")
-    return "company_name" if key == "company" else key
+    return ALIASES.get(key, key)
 
 
 def _options(value: Any) -> list[str]:

@@ -70,6 +70,8 @@ def _set_plain_fields(edit: Edit, fields: Mapping[str, Any]) -> None:
         if name in plain:
             plain[name] = _merged(name, getattr(edit.contact, name), plain[name])
     changed = edit.set(**plain, **_company_link(edit.contact, fields))
+    if "is_spam" in changed:
+        edit.set(is_spam_decided=edit.contact.is_spam is not None)
     if "company_name" in changed:  # The name says it better.
         changed.pop("company_id", None)
     if changed:

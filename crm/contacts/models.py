@@ -78,6 +78,7 @@ class Contact(TenantModel):
     score_fit = models.SmallIntegerField(null=True, blank=True)
     score_intent = models.SmallIntegerField(null=True, blank=True)
     is_spam = models.BooleanField(null=True, blank=True)
+    is_spam_decided = models.BooleanField(default=False, help_text="A person set the spam mark, so the AI leaves it.")
     lead_score = models.SmallIntegerField(null=True, blank=True)
     score_tier = models.CharField(max_length=20, choices=Tier, null=True, blank=True)
     score_breakdown = models.JSONField(default=dict, blank=True)

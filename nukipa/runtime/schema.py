@@ -61,6 +61,11 @@ def _check_server() -> None:
         raise StartupError(f"DATABASE_URL must lead to PostgreSQL {OLDEST_POSTGRESQL} or later.")
     if info.parameter_status("server_encoding") != "UTF8":
         raise StartupError("The database in DATABASE_URL must be created with ENCODING 'UTF8'.")
+    if not connection.connection.execute("SELECT lower('И') = 'и'").fetchone()[0]:
+        sys.stderr.write(
+            "The database's locale is plain C, so search ignores case only for Latin letters. "
+            "To mend that, create the database with LOCALE 'C.UTF-8'.\n"
+        )
 
 
 def _refuse_newer_schema() -> None:

@@ -19,6 +19,13 @@ on("submit", "form[method=post]:not([hx-post])", (form) => {
   form.setAttribute("action", address);
 });
 
+// Enter in a field is both a change and a submit.
+on("htmx:confirm", "form[data-only-if-edited]", (form, event) => {
+  const sent = sentValues.get(form) ?? [];
+  const isRepeat = event.detail.triggeringEvent.type === "submit" && !one(".error", form).textContent;
+  if (isRepeat && sent.every(([control, value]) => control.value === value)) event.preventDefault();
+});
+
 on("change", "form[data-submit-on-change]", (form) => form.requestSubmit());
 
 /** What has been sent counts as saved, so a refresh may replace it. What was typed since does not. */

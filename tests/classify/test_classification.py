@@ -195,3 +195,19 @@ def test_a_workspaces_own_connection_comes_first_and_is_guarded(api, lead, anthr
         classify(api, lead)
     (request,) = own.requests
     assert (request.key, request.json["model"], anthropic.requests) == ("own-key", "claude-own", [])
+
+
+def test_a_persons_spam_decision_outlasts_the_model(api, lead, anthropic):
+    api.patch(f"contacts/{lead['id']}/", {"is_spam": False})
+    anthropic.script.append(model_says(is_spam=True))
+    classify(api, lead)
+    assert api.fresh(lead)["is_spam"] is False
+
+
+def test_a_visitor_cannot_run_up_the_bill(api, anthropic):
+    address = api.post("forms/", {"name": "F"})["submit_url"]
+    for _ in range(20):
+        Browser().post(address, {"email": "a@example.com", **{f"k{n}": "x" * 600 for n in range(90)}})
+    run_workers()
+    (request,) = anthropic.requests
+    assert len(request.json["messages"][0]["content"]) < 31_000

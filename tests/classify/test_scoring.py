@@ -165,3 +165,21 @@ def test_demo_leads_are_marked_and_scored_as_the_rules_would(acme, api):
         assert lead["email"].endswith((".example", "@example.com"))
         assert lead["phone"] is None or lead["phone"][5:10] == "55501"
     assert len(stored) == 60
+
+
+def test_who_a_lead_is_shows_no_intent(api):
+    sent = {"email": "sales@demo.example", "name": "Pat Price", "company": "Budget Cars", "message": "Hello"}
+    Browser().post(api.post("forms/", {"name": "Demo"})["submit_url"], sent)
+    assert score_of(api, api.list("contacts/")[0])["breakdown"]["intent"] == 35
+
+
+def test_a_lead_that_cools_overnight_does_not_look_active(api):
+    contact = api.contact(**CTO)
+    view_pricing(api, 3)
+    before = api.fresh(contact)
+    with time_machine.travel(timezone.now() + timedelta(days=91)):
+        nightly.queue_due_jobs()
+        run_workers()
+    after = api.fresh(contact)
+    assert (before["score_tier"], after["score_tier"]) == ("WARM", "COLD")
+    assert after["last_activity_at"] == before["last_activity_at"]

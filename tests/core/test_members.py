@@ -1,8 +1,10 @@
+import io
 import re
 from datetime import timedelta
 from urllib.parse import urlsplit
 
 import time_machine
+from django.core.management import call_command
 from django.utils import timezone
 
 from nukipa.core.accounts.models import User
@@ -130,3 +132,12 @@ def test_a_removed_member_loses_access_and_leads(acme, api):
     assert api.fresh(contact)["owner_user_id"] is None
     assert "Owner: Rep → nobody" in acme.browser("admin").get(f"/leads/{contact['id']}/").text
     assert "owner_user_id" in api.patch(f"contacts/{contact['id']}/", {"owner_user_id": str(rep.pk)}, 400)
+
+
+def test_an_account_that_an_admin_could_have_made_is_reclaimed_before_it_gets_more(api, visitor):
+    visitor.post(link_in(api.post("invitations/", {"email": "boss@example.com"})["link"]), {"password": PASSWORD})
+    assert visitor.get("/leads/").status_code == 200
+    said = io.StringIO()
+    call_command("workspace", "create", "other", "--admin", "boss@example.com", stdout=said, stderr=said)
+    assert "/password/reset/" in said.getvalue()
+    assert visitor.get("/leads/").url.startswith("/login/")

@@ -163,3 +163,9 @@ def test_closing_and_redirecting(api, form, visitor):
     assert "redirect_url" in api.patch(f"forms/{form['id']}/", {"redirect_url": "javascript:alert(1)"}, 400)
     api.patch(f"forms/{form['id']}/", {"is_active": False})
     assert "closed" in send(form, ADA, 404)["detail"]
+
+
+@pytest.mark.parametrize("key", ["full_name", "company"])
+def test_a_required_field_can_be_answered_under_the_key_that_defined_it(api, key):
+    form = api.post("forms/", {"name": "F", "fields": ["email", {"key": key, "required": True}]})
+    assert send(form, {"email": "ada@example.com", key: "Ada Byron"})["ok"]

@@ -15,7 +15,7 @@ class UserAdmin(admin.ModelAdmin):
     list_display = ["email", "name", "is_active", "is_operator", "last_login"]
     search_fields = ["email", "name"]
     fields = ["email", "name", "is_active", "is_operator", "last_login"]
-    readonly_fields = ["email", "last_login"]
+    readonly_fields = ["email", "is_operator", "last_login"]
     ordering = ["email"]
     actions = ["show_reset_links"]
 

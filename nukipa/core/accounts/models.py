@@ -29,6 +29,9 @@ class User(AbstractBaseUser):
     is_operator = models.BooleanField(
         default=False, help_text="Runs this installation: may enter the Django admin, and any workspace there."
     )
+    is_unproven = models.BooleanField(
+        default=False, editable=False, help_text="A workspace's admin has held a link that sets its password."
+    )
     is_invented = models.BooleanField(default=False, editable=False, help_text="Part of the demo data.")
     created_at = models.DateTimeField(default=timezone.now, editable=False)
 

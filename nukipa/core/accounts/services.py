@@ -35,6 +35,21 @@ def create_user(*, email: str, password: str | None, name: str = "", is_operator
     return User.objects.create_user(**fields, is_operator=is_operator)
 
 
+def doubt(user: User) -> None:
+    user.is_unproven = True
+    user.save(update_fields=["is_unproven"])
+
+
+def reclaim(user: User, password: str | None = None) -> bool:
+    """Call before the operator gives an account more rights. True if it had to sign everyone out of it."""
+    if not user.is_unproven:
+        return False
+    user.set_password(values.clean_field("password", password, _strong_password))
+    user.is_unproven = False
+    user.save()
+    return True
+
+
 def rename_user(user: User, name: str) -> None:
     user.name = values.clean_field("name", name, values.line)
     user.save(update_fields=["name"])

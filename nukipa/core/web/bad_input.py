@@ -28,7 +28,9 @@ class BadInputMiddleware:
         if request.path in HEALTH_CHECKS:  # Load balancers ask by address, not by name.
             request.META["HTTP_HOST"] = "localhost"
         if fault := _find_fault(request):
-            return error_response(request, *fault)
+            response = error_response(request, *fault)
+            response["Access-Control-Allow-Origin"] = "*"  # So that a form on another site can show why.
+            return response
         return self._get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:

@@ -47,6 +47,7 @@ def invite(actor: Actor, email: Any, role: Any) -> SentInvitation:
     workspace = current_workspace()
     context = {"link": link, "workspace": workspace}
     was_mailed = send_system_mail(invitation.email, f"Join {workspace} on Nukipa", "mail/invitation.txt", context)
+    Invitation.objects.filter(pk=invitation.pk).update(was_mailed=was_mailed)
     return SentInvitation(invitation, link, was_mailed)
 
 

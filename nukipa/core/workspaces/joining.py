@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from nukipa.core.accounts.models import User
-from nukipa.core.accounts.services import create_user
+from nukipa.core.accounts.services import create_user, doubt
 from nukipa.core.errors import Forbidden
 from nukipa.core.ids import parse_id
 from nukipa.core.tenancy.scope import workspace_scope
@@ -51,9 +51,11 @@ def accept_invitation(request: HttpRequest, token: str) -> HttpResponse:
         form = NewAccountForm(posted(request))
         if request.method == "POST" and (user or form.is_valid()):
             with shown_on(form), transaction.atomic():
-                user = user or create_user(
-                    email=invitation.email, password=form.cleaned_data["password"], name=form.cleaned_data["your_name"]
-                )
+                if user is None:
+                    typed = form.cleaned_data
+                    user = create_user(email=invitation.email, password=typed["password"], name=typed["your_name"])
+                    if not invitation.was_mailed:
+                        doubt(user)
                 invitations.accept(invitation, user)
                 return _enter(request, user, current_workspace())
         context = {"invitation": invitation, "workspace": current_workspace(), "form": None if user else form}

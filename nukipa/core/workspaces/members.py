@@ -6,7 +6,7 @@ from django.db import transaction
 
 from nukipa.core import values
 from nukipa.core.accounts.models import User
-from nukipa.core.accounts.services import password_reset_link
+from nukipa.core.accounts.services import doubt, password_reset_link
 from nukipa.core.actors import Actor, Role
 from nukipa.core.audit.services import audit
 from nukipa.core.errors import Conflict, Forbidden
@@ -98,6 +98,7 @@ def reset_link_for_member(actor: Actor, user_id: UUID) -> str:
             f"{user.email} has access beyond the workspaces that you manage. The operator can make a link "
             "with `nukipa user reset-link`."
         )
+    doubt(user)
     audit(actor, "member.reset_link_made", member=user.email)
     return password_reset_link(user)
 

@@ -67,6 +67,7 @@ class Invitation(TenantModel):
     role = models.CharField(max_length=10, choices=Role)
     token_hash = models.CharField(max_length=64, unique=True, editable=False)
     expires_at = models.DateTimeField()
+    was_mailed = models.BooleanField(default=False, editable=False)
 
     class Meta:
         constraints = [

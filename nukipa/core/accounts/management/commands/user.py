@@ -22,5 +22,8 @@ class Command(BaseCommand):
         if action == "reset-link":
             self.stdout.write(services.password_reset_link(user))
         else:
+            if services.reclaim(user):
+                link = services.password_reset_link(user)
+                self.stderr.write(f"A workspace's admin may know this password, so it was removed. Set one at {link}")
             User.objects.filter(pk=user.pk).update(is_operator=True)
             self.stdout.write(f"{user.email} is now an operator.")

@@ -6,7 +6,7 @@ from django.core.management import BaseCommand
 from django.db import transaction
 
 from nukipa.core.accounts.models import User
-from nukipa.core.accounts.services import create_user, password_reset_link
+from nukipa.core.accounts.services import create_user, password_reset_link, reclaim
 from nukipa.core.actors import Actor, Role
 from nukipa.core.keys.services import create_key
 from nukipa.core.tenancy.scope import workspace_scope
@@ -42,10 +42,13 @@ class Command(BaseCommand):
         with transaction.atomic():
             existing = User.objects.filter(email=admin.strip().lower()).first()
             user = existing or create_user(email=admin, password=password)
+            was_reset = reclaim(user, password)
             workspace = services.create_workspace(slug=slug, admin=user, given={"name": name or slug})
             with workspace_scope(workspace.pk):
                 _, secret = create_key(Actor.system("command"), {"name": "First key", "role": Role.ADMIN})
-        if existing and password:
+        if was_reset:
+            self.stderr.write(f"Another workspace's admin may know the password of {user.email}, so it was replaced.")
+        elif existing:
             self.stderr.write(f"{user.email} has an account already, and keeps its password.")
         if not user.has_usable_password():
             self.stderr.write(f"{user.email} can set a password at {password_reset_link(user)}")
