@@ -33,8 +33,9 @@ OTHER_FILES = {
     b"{\\rtf": "an RTF document",
 }
 OTHER_TEXTS = {
-    r"(?i)<(?:!doctype|!--|html|head|meta|body|table|div|style)[\s>]|mime-version:": "an HTML page, whatever its name says",
+    r"(?i)<(?:!doctype|!--|html|head|meta|body|table|div|style)[\s>]|mime-version:": "an HTML page, not a workbook",
     r"(?i)<\?xml": "an XML document",
+    r'(?:(?://|/\*|```)[^\r\n]*+\s++)++[\[{]\s*["{]': "JSON below a comment or a code fence, which JSON does not allow",
     r"(?i)begin:vcard": "a vCard file",
 }
 

@@ -110,7 +110,7 @@ def _oddness(text: str) -> int:
             odd += (
                 kind[0] == "C"
                 or kind in ("Sk", "Sm", "No")
-                or character in "ƒˆ†‡‰¤¶‚"
+                or character in "Ÿƒˆ†‡‰¤¶‚"
                 or "\u2500" <= character < "\u2600"
             )
             odd += _script(character) == "HALFWIDTH"
@@ -127,6 +127,8 @@ def _oddness(text: str) -> int:
                 and unicodedata.category(other)[0] != "M"
             )
     odd += len(re.findall(r"[^\W\d][‘“”„«»…®™°¿¡–—][^\W\d]|(?<!\w)[’…®™][^\W\d]", text))
+    words = re.findall(r"[^\W\d]{3,}", text)
+    odd += sum(word[:2].isupper() and word[2].islower() and not word[1].isascii() for word in words)
     return odd + sum(len(run) - 2 for run in re.findall("[À-ɏ]{3,}", text))
 
 

@@ -19,6 +19,8 @@ SHARED = {"email", "phone", "tags", "note", "ignore", *KEYED, *OPT_OUTS}
 DECORATION = re.compile(
     r"^(?:person|contact|lead|properties|fields|attributes|mergefields|your)|(?:value|required|optional)$"
 )
+OPT_OUT_HINT = re.compile("unsubscribed|opt(?:ed)?out")
+NOT_AN_OPT_OUT = re.compile("link|url|token|reason|source|count|fax|call|phone|post|track|cookie|not|never")
 HONORIFICS = {"mr", "mrs", "ms", "miss", "mx", "dr", "prof", "herr", "frau", "m", "mme", "sr", "sra"}
 SOMEONE_ELSES = re.compile("owner|manager|assistant|refer|creat|modif|by$|company|account|sender|rep$|fax|displayname")
 
@@ -46,6 +48,8 @@ def _look_up(header: str) -> tuple[str, int]:
     number = re.search(r"\d", name)
     name = re.sub(r"(?<!\d)\d(?!\d)", "", name)
     target, rank = HEADERS.get(name) or HEADERS.get(DECORATION.sub("", name), UNKNOWN)
+    if target == "custom" and OPT_OUT_HINT.search(name) and not NOT_AN_OPT_OUT.search(name):
+        return "sms_opted_out" if re.search("sms|text", name) else "email_opted_out", 50
     if number and number[0] > "1":
         return (target, rank + 100 * int(number[0])) if target in SHARED else UNKNOWN
     return target, rank

@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager
 from decimal import Decimal
 from itertools import islice
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import ijson
@@ -126,7 +127,8 @@ class JsonSource(TextSource):
             if self.file.read(len(mark)) != mark:
                 self.file.seek(0)
             try:
-                yield codecs.EncodedFile(self.file, "utf-8", self.encoding, STRAY_BYTES)
+                # Only read(): the parser would prefer readinto(), which skips the recoding.
+                yield SimpleNamespace(read=codecs.EncodedFile(self.file, "utf-8", self.encoding, STRAY_BYTES).read)
             except (ijson.JSONError, ValueError, ArithmeticError) as error:
                 detail = error.args[0].decode(errors="replace") if isinstance(error.args[0], bytes) else str(error)
                 detail = values.storable(" ".join(detail.partition("(right here)")[0].split()))[:200]

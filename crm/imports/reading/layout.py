@@ -37,7 +37,7 @@ def find_header(head: list[Record]) -> tuple[int | None, int]:
                 break
             continue
         targets = known_targets(cells)
-        score = len(targets) + 2 * bool(targets & {"email", "phone"})
+        score = len(targets) + 2 * bool(targets & {"email", "phone", "ignore"})
         if score > max(best_score, 1):
             best, best_score = position, score
     if best is not None:
@@ -67,7 +67,7 @@ def _footer_start(tail: list[Row], has_gap: list[bool]) -> int:
     for position in reversed(range(len(tail))):
         filled = _filled(tail[position].cells)
         is_small_print = len(filled) <= 2 and bool(SMALL_PRINT.search(" ".join(filled)))
-        is_remark = len(filled) == 1 and has_gap[position] and len(filled[0].split()) > 2
+        is_remark = len(filled) == 1 and has_gap[position] and (len(filled[0].split()) > 2 or start < len(tail))
         if is_small_print or is_remark or _is_total(tail[position]):
             start = position
         elif len(filled) > 2 or "@" in "".join(filled):

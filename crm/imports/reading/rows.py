@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -175,6 +176,9 @@ class RowReader:
         if not joined.isprintable() and values.UNSTORABLE.search(joined):
             row.cells = cells = [values.storable(cell) if cell else cell for cell in cells]
             row.warnings.append("NUL bytes or broken characters were removed.")
+        # macOS can store an accent apart from its letter, which a search would then miss.
+        if not (self.is_own or unicodedata.is_normalized("NFC", joined)):
+            cells = [unicodedata.normalize("NFC", cell) if cell else cell for cell in cells]
         if len(cells) < self.width:
             cells = cells + [ABSENT] * (self.width - len(cells))
         blanks = []

@@ -70,7 +70,8 @@ _VOCABULARY = {
     "address.postal_code": (
         "Postal code",
         "postal code, zip, zip code, postcode, zip postal code, business postal code, "
-        "mailing postal code, mailing zip postal code, address postal code, plz, postleitzahl, code postal, codigo postal",
+        "mailing postal code, mailing zip postal code, address postal code, plz, postleitzahl, "
+        "code postal, codigo postal",
     ),
     "address.country": (
         "Country",

@@ -39,7 +39,7 @@ STAGES = {
     "mql": "mql, marketing qualified lead, marketing qualified, interested",
     "sql": "sql, sales qualified lead, sales qualified, opportunity",
     "customer": "customer, evangelist, client, closed won, won, kunde, cliente",
-    "disqualified": "disqualified, not interested, bad data, closed lost, lost, disqualifiziert, disqualifie, descalificado",
+    "disqualified": "disqualified, not interested, bad data, closed lost, lost, disqualifiziert, descalificado",
 }
 STATUSES = {
     "new": "new, open, open not contacted, not contacted, neu, nouveau, nuevo",

@@ -1,6 +1,7 @@
 """XLSX, XLSB, XLS and ODS."""
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -79,7 +80,7 @@ class WorkbookSource(Source):
                 f"The sheet takes more than the limit of {limits.MOST_SHEET_SECONDS} seconds to open. Save it as CSV."
             ) from None
         except subprocess.CalledProcessError as error:
-            if b"memory" not in error.stderr.lower():
+            if not re.search(b"(?i)memory|cell limit", error.stderr):
                 raise UnreadableFile(DAMAGED) from error
             raise UnreadableFile(
                 f"The sheet needs more than the limit of {megabytes(limits.MOST_SHEET_MEMORY)} of memory. "
