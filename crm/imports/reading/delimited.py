@@ -70,7 +70,7 @@ def _fit(lines: list[str], separator: str) -> tuple[int, int, int]:
         return 0, 0, 0
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
     headers = max((len(known_targets(cells)) for cells in rows[:40]), default=0)
-    if headers == 1 and any(len(cells) == 1 and known_targets(cells) for cells in rows[:1]):
+    if any(known_targets([line]) and not set(line) & set(SEPARATORS) for line in lines[:1]) and headers == 1:
         # Under a lone header, a separator that splits nothing is the right one.
         return headers, len(rows), -len(widths)
     return headers, sum(any(map(is_identity, cells)) for cells in rows), max(widths.values(), default=0)

@@ -29,14 +29,18 @@ def find_header(head: list[Record]) -> tuple[int | None, int]:
     """The positions in `head` of the header, if there is one, and of the first row of data."""
     rows = [cells for _, cells in head]
     best, best_score = None, 0
-    data_above = 0
+    data_above = widest_above = 0
     for position, cells in enumerate(rows):
         if any(map(is_email, cells)):
             data_above += 1
+            widest_above = max(widest_above, len(_filled(cells)))
             if data_above > 2:
                 break
             continue
         targets = known_targets(cells)
+        if len(targets) == 1 and len(_filled(cells)) <= widest_above > 1:
+            # A row of data with a cell such as "Phone".
+            continue
         score = len(targets) + 2 * bool(targets & {"email", "phone", "ignore"})
         if score > max(best_score, 1):
             best, best_score = position, score

@@ -1,6 +1,7 @@
 """What every format is reduced to: numbered lists of text cells."""
 
 import codecs
+import os
 from collections.abc import Generator
 from functools import partial
 from pathlib import Path
@@ -52,7 +53,7 @@ class TextSource(Source):
                 if len(line) > LONGEST_LINE:
                     raise UnreadableFile(f"Line {number:,} is over the limit of {LONGEST_LINE:,} characters.")
                 if number % 256 == 0:
-                    self.progress = file.buffer.tell() / size
+                    self.progress = os.lseek(file.fileno(), 0, os.SEEK_CUR) / size
                 # Files that were joined end to end have a byte-order mark on later lines too.
                 yield line.lstrip("\ufeff")
 

@@ -122,6 +122,12 @@ def test_a_file_without_a_header(read):
     ]
 
 
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize("content", ["Email,,\na@example.com,x,y\n,z,\n", "Ann,a@example.com,Email\nBob,,Phone\n"])
+def test_one_known_word_does_not_upset_the_layout(read, content, separator):
+    assert [fields.get("email") for fields in read(content.replace(",", separator))] == ["a@example.com", None]
+
+
 def test_json_keeps_types_and_tells_null_from_absent(opened):
     lines = ['{"email": "a@example.com", "seats": 3, "title": null}', "{oops", '{"phones": [{"value": 2125550143}]}']
     first, broken, last = opened("\n".join(lines)).rows()
@@ -251,3 +257,13 @@ def test_any_bytes_are_read_or_refused(opened, content):
         assert bool(row.rejection) != ("email" in row.fields or "phone" in row.fields)
         stored = json.dumps([row.fields, row.cells, row.warnings], ensure_ascii=False, allow_nan=False, default=str)
         assert b"\\u0000" not in stored.encode()
+
+
+@pytest.mark.parametrize(
+    "content", ["ann@example.com,Ann\n" * 5000, f"{json.dumps(ANN)}\n" * 5000, json.dumps([ANN] * 5000)], ids=len
+)
+def test_progress_rises_while_reading(opened, content):
+    file = opened(content)
+    seen = [file.progress() for _ in file.rows()]
+    assert seen == sorted(seen)
+    assert 0 < seen[2000] < 1

@@ -30,7 +30,8 @@ NAME = {"first_name": "Ann", "last_name": "Lee"}
         ),
         (
             "Salesforce",
-            'Lead ID,Title,Company / Account,Email,No. of Employees,Email Opt Out,Do Not Call\n00Q1,CTO,Acme,@,"1,200",0,1',
+            "Lead ID,Title,Company / Account,Email,No. of Employees,Email Opt Out,Do Not Call\n"
+            '00Q1,CTO,Acme,@,"1,200",0,1',
             {
                 "external_ids": {"salesforce": "00Q1"},
                 "job_title": "CTO",
