@@ -4,6 +4,8 @@ from crm.capture import public
 from crm.capture import views as forms
 from crm.companies import views as companies
 from crm.contacts import list_views, panel_views
+from crm.exports import views as exports
+from crm.imports import views as imports
 
 urlpatterns = [
     path("leads/", list_views.lead_list, name="leads"),
@@ -26,5 +28,16 @@ urlpatterns = [
     path("forms/<uuid:form_id>/delete/", forms.delete_form, name="form-delete"),
     path("forms/held/<uuid:held_id>/release/", forms.release_held, name="held-release"),
     path("forms/held/<uuid:held_id>/discard/", forms.discard_held, name="held-discard"),
+    path("imports/", imports.import_list, name="imports"),
+    path("imports/upload/", imports.upload, name="import-upload"),
+    path("imports/<uuid:import_id>/", imports.import_page, name="import"),
+    path("imports/<uuid:import_id>/options/", imports.change_options),
+    path("imports/<uuid:import_id>/start/", imports.start),
+    path("imports/<uuid:import_id>/undo/", imports.undo),
+    path("imports/<uuid:import_id>/discard/", imports.discard),
+    path("imports/<uuid:import_id>/rejected/", imports.rejected_rows),
+    path("exports/", exports.export_list, name="exports"),
+    path("exports/new/", exports.new_export, name="export-new"),
+    path("exports/<uuid:export_id>/download/", exports.download_export, name="export-download"),
     path("f/<slug:token>/", public.form_endpoint, name="form-submit"),
 ]

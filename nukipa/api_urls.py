@@ -6,6 +6,9 @@ from classify.scoring import api as scoring
 from crm.capture import api as capture
 from crm.companies.api import CompanyViewSet
 from crm.contacts.api import ContactViewSet
+from crm.exports.api import ExportViewSet
+from crm.imports.api import ImportViewSet
+from nukipa.core.approvals.api import ApprovalViewSet
 from nukipa.core.audit.api import AuditViewSet
 from nukipa.core.connections.api import ConnectionViewSet
 from nukipa.core.jobs.api import JobViewSet
@@ -18,10 +21,13 @@ app_name = "api"
 router = SimpleRouter(use_regex_path=False)
 router.register("contacts", ContactViewSet)
 router.register("api-keys", ApiKeyViewSet)
+router.register("approvals", ApprovalViewSet)
 router.register("audit-log", AuditViewSet)
 router.register("companies", CompanyViewSet)
 router.register("connections", ConnectionViewSet)
 router.register("context-documents", llm.ContextDocumentViewSet)
+router.register("exports", ExportViewSet)
+router.register("imports", ImportViewSet)
 router.register("forms", capture.FormViewSet)
 router.register("held-submissions", capture.HeldSubmissionViewSet)
 router.register("invitations", workspaces.InvitationViewSet)

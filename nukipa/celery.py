@@ -31,10 +31,10 @@ app.conf.beat_schedule = {
         }
         for queue in work.Queue
     },
-    "Queue nightly work": {
-        "task": "nukipa.queue_nightly_jobs",
-        "schedule": 600,
-        "options": {"queue": work.Queue.QUICK.value, "expire_seconds": 600},
+    "Do chores": {
+        "task": "nukipa.do_chores",
+        "schedule": 300,
+        "options": {"queue": work.Queue.QUICK.value, "expire_seconds": 300},
     },
 }
 
@@ -44,11 +44,11 @@ def drain(queue: str) -> None:
     work.drain(work.Queue(queue))
 
 
-@app.task(name="nukipa.queue_nightly_jobs")
-def queue_nightly_jobs() -> None:
-    from nukipa.core.jobs import nightly
+@app.task(name="nukipa.do_chores")
+def do_chores() -> None:
+    from nukipa.core.jobs import schedule
 
-    nightly.queue_due_jobs()
+    schedule.do_chores()
 
 
 @signals.task_prerun.connect

@@ -9,9 +9,10 @@ from rest_framework.response import Response
 from classify.scoring import batches, policy, services
 from classify.scoring.rules import ATTRIBUTES, COMPONENTS, OPERATORS, SIGNALS
 from crm.contacts.models import Contact, Tier
+from crm.contacts.search import filters_from_json
 from nukipa.core.actors import Role
 from nukipa.core.api.views import ApiView
-from nukipa.core.jobs.api import QueuedSerializer, queued
+from nukipa.core.approvals.api import AwaitingSerializer, awaiting
 
 
 class ComponentsSerializer(serializers.Serializer):
@@ -101,9 +102,11 @@ class PolicyView(ApiView):
         return Response(asdict(policy.update_policy(self.actor, self.body)))
 
 
-class RecalculateView(ApiView):
-    write_role = Role.ADMIN
+class RecalculationSerializer(serializers.Serializer):
+    filters = serializers.DictField(required=False, help_text="The filters of `contacts/`.")
 
-    @extend_schema(request=None, responses={202: QueuedSerializer})
+
+class RecalculateView(ApiView):
+    @extend_schema(request=RecalculationSerializer, responses={202: AwaitingSerializer})
     def post(self, request: Request) -> Response:
-        return queued(batches.recalculate_all(self.actor))
+        return awaiting(batches.request_recalculation(self.actor, filters_from_json(self.body.get("filters"))))

@@ -3,28 +3,35 @@
 from datetime import timedelta
 from functools import partial
 
+from django.db import transaction
 from django.db.models import Q
 
 from classify.scoring.services import rescore
+from crm.contacts import selections
 from crm.contacts.models import Contact
+from crm.contacts.search import Filters, find_contacts
 from nukipa.core.actors import Actor, Role
-from nukipa.core.audit.services import audit
-from nukipa.core.jobs.models import Job
+from nukipa.core.approvals.models import Approval
+from nukipa.core.approvals.services import request_approval
 from nukipa.core.jobs.run import Run
-from nukipa.core.jobs.services import enqueue
+from nukipa.core.wording import counted
 
 BATCH = 200
 STALE_AFTER = timedelta(hours=12)
 
 
-def recalculate_all(actor: Actor) -> Job:
-    actor.require(Role.ADMIN)
-    audit(actor, "scoring.recalculated")
-    return enqueue("rescore_all", actor)
+@transaction.atomic
+def request_recalculation(actor: Actor, filters: Filters) -> Approval:
+    actor.require(Role.REP)
+    selection = selections.select(find_contacts(filters))
+    summary = f"Recalculate the scores of {counted(selection.count, 'lead')}"
+    return request_approval(
+        actor, "rescore_all", {"selection_id": selection.pk}, summary=summary, count=selection.count
+    )
 
 
 def rescore_all(run: Run) -> None:
-    run.each_batch(Contact.objects.all(), BATCH, partial(rescore, quietly=True))
+    selections.for_each_chunk(run, partial(rescore, quietly=True))
 
 
 def rescore_company(run: Run) -> None:

@@ -2,10 +2,12 @@ from typing import Any
 
 from classify.scoring import batches, services
 from crm.contacts.models import Tier
+from crm.imports.steps import SOURCE as IMPORT
+from crm.imports.steps import Batch, import_step
 from crm.timeline.kinds import Story, activity_kind, kinds
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import at_once, later
-from nukipa.core.jobs.nightly import every_night
+from nukipa.core.jobs.schedule import every_night
 from nukipa.core.jobs.services import enqueue, job_kind
 from nukipa.core.work import Queue
 
@@ -19,12 +21,22 @@ every_night("decay_scores")
 
 def _can_move_score(event: Event) -> bool:
     kind = event.payload["kind"]
+    if event.caused_by["source"] == IMPORT:  # It was scored before it was saved.
+        return False
     return kind in CHANGE_ATTRIBUTES or kinds[kind].signal is not None
 
 
 @later("score", "crm.activity.logged", when=_can_move_score)
 def score_contact(event: Event) -> None:
     services.rescore([event.payload["contact_id"]])
+
+
+@import_step(order=90)
+def score_imported(batch: Batch) -> None:
+    entries, events = services.assess([each.edit.contact for each in batch.merged if each.is_changed], alerts=False)
+    batch.entries += entries
+    batch.events += events
+    batch.saving.update(services.STORED)
 
 
 @at_once("crm.company.updated")

@@ -17,7 +17,7 @@ from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.audit.services import audit
 from nukipa.core.events.models import Event
-from nukipa.core.events.services import draft, publish_all
+from nukipa.core.events.services import draft
 from nukipa.core.tenancy.bulk import update_rows
 
 SCORER = Actor.system("scoring", label="Scoring rules")
@@ -33,13 +33,22 @@ def rescore(contact_ids: Sequence[UUID], *, quietly: bool = False) -> list[Conta
 
 
 def _score(contacts: Sequence[Contact], quietly: bool) -> None:
+    entries, events = assess(contacts, alerts=not quietly)
+    entries = [] if quietly else entries
+    moved = {entry.contact.pk for entry in entries}
+    update_rows([contact for contact in contacts if contact.pk not in moved], STORED)
+    record(SCORER, entries, saving=STORED, events=events)
+
+
+def assess(contacts: Sequence[Contact], alerts: bool) -> tuple[list[Entry], list[Event]]:
+    """Sets the scores on the instances. The caller saves them, with what this returns."""
     policy, now = current_policy(), timezone.now()
-    companies = Company.objects.in_bulk({contact.company_id for contact in contacts if contact.company_id})
-    signals = facts.signals_of([contact.pk for contact in contacts], now)
+    companies = {each.pk: each for each in Company.objects.filter(pk__any={c.company_id for c in contacts} - {None})}
+    signals = facts.signals_of([contact.pk for contact in contacts if not contact._state.adding], now)
     entries, events = [], []
     for contact in contacts:
         before = (contact.lead_score, contact.score_tier, contact.score_breakdown)
-        attributes = facts.attributes_of(contact, companies.get(contact.company_id))
+        attributes = facts.attributes_of(contact, companies[contact.company_id] if contact.company_id else None)
         store(contact, engine.calculate(policy, attributes, signals[contact.pk]))
         contact.scored_at = now
         if contact.score_override:
@@ -47,13 +56,10 @@ def _score(contacts: Sequence[Contact], quietly: bool) -> None:
             contact.lead_score = contact.score_override["score"]
             contact.score_tier = policy.tier_of(contact.score_override["score"])
         if before != (contact.lead_score, contact.score_tier, contact.score_breakdown):
-            events += _announcements(contact, previous_tier=before[1], alerts=not quietly)
-        if contact.score_tier != (before[1] or Tier.COLD) and not contact.score_override and not quietly:
-            entries.append(Entry(contact, "score_change", tier_move(contact, before[0], before[1])))
-    moved = {entry.contact.pk for entry in entries}
-    update_rows([contact for contact in contacts if contact.pk not in moved], STORED)
-    record(SCORER, entries, saving=STORED)
-    publish_all(events, actor=SCORER)
+            events += _announcements(contact, previous_tier=before[1], alerts=alerts)
+        if contact.score_tier != (before[1] or Tier.COLD) and not contact.score_override:
+            entries.append(Entry(contact, "score_change", tier_move(contact, before[0], before[1]), actor=SCORER))
+    return entries, events
 
 
 def store(contact: Any, result: engine.Score) -> None:

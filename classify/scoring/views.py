@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from classify.scoring import batches, policy, services
 from classify.scoring.rules import ATTRIBUTES, COMPONENTS, OPERATORS, SIGNALS
 from nukipa.core.actors import Role
+from nukipa.core.approvals.services import pending
 from nukipa.core.jobs.services import latest_job
 from nukipa.core.web.access import MemberRequest, member
 from nukipa.core.web.forms import filled_rows, posted, shown_on
@@ -63,7 +64,11 @@ def edit_policy(request: MemberRequest) -> HttpResponse:
             policy.update_policy(request.actor, given)
             messages.success(request, "The rules are saved. Recalculate to apply them to existing leads now.")
             return redirect("scoring")
-    return render(request, "settings/scoring.html", {"form": form, "rows": rows, "job": latest_job("rescore_all")})
+    return render(
+        request,
+        "settings/scoring.html",
+        {"form": form, "rows": rows, "job": latest_job("rescore_all"), "waiting": pending().filter(kind="rescore_all")},
+    )
 
 
 @require_POST
@@ -77,7 +82,7 @@ def restore_defaults(request: MemberRequest) -> HttpResponse:
 @require_POST
 @member(Role.ADMIN)
 def recalculate(request: MemberRequest) -> HttpResponse:
-    batches.recalculate_all(request.actor)
+    batches.request_recalculation(request.actor, {})
     return changed(request)
 
 

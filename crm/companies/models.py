@@ -11,6 +11,7 @@ class Company(TenantModel):
     domain = models.CharField(max_length=253, null=True, blank=True)
     industry = models.CharField(max_length=200, blank=True)
     size = models.PositiveIntegerField(null=True, blank=True, help_text="The number of employees.")
+    import_id = models.UUIDField(null=True, editable=False, help_text="The import that created it, until it is edited.")
     updated_at = models.DateTimeField(default=timezone.now, editable=False)
 
     class Meta:

@@ -1,11 +1,11 @@
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from crm.companies.models import Company
@@ -16,6 +16,7 @@ from nukipa.core.changes import assign
 from nukipa.core.errors import Conflict
 from nukipa.core.events.services import publish
 from nukipa.core.live.announcements import announce
+from nukipa.core.tenancy.bulk import insert_all
 from nukipa.core.tenancy.scope import lock_name
 
 LARGEST_SIZE = 100_000_000
@@ -79,6 +80,7 @@ def _save(company: Company) -> None:
     if company.domain and (other := Company.objects.filter(domain=company.domain).exclude(pk=company.pk).first()):
         raise Conflict(f"{other} has the domain {company.domain} already.", field="domain", id=other.pk)
     company.name_key, company.updated_at = values.fold(company.name), timezone.now()
+    company.import_id = None
     company.save()
     announce("companies")
 
@@ -102,6 +104,34 @@ def company_named(name: str) -> Company:
         return found
     lock_name(f"company {values.fold(name)}")
     return same_name.first() or Company.objects.create(name=name, name_key=values.fold(name))
+
+
+def companies_named(named: Sequence[tuple[str, Mapping[str, Any]]], import_id: UUID) -> dict[str, Company]:
+    """`company_named` for an import, by folded name. A new company takes the first facts given for it."""
+    keys = {values.fold(name) for name, _ in named}
+    found = {company.name_key: company for company in Company.objects.filter(name_key__any=keys).order_by("-id")}
+    domains = {facts["domain"] for _, facts in named if facts.get("domain")}
+    taken = set(Company.objects.filter(domain__any=domains).values_list("domain", flat=True))
+    created = []
+    for name, facts in named:
+        if (key := values.fold(name)) not in found:
+            found[key] = company = Company(name=name, name_key=key, import_id=import_id, **facts)
+            company.domain = None if company.domain in taken else company.domain
+            taken.add(company.domain)
+            created.append(company)
+    insert_all(created)
+    return found
+
+
+def delete_unused_imports(import_id: UUID) -> None:
+    lock_name("companies")
+    unused = Company.objects.filter(import_id=import_id)
+    for relation in Company._meta.related_objects:
+        unused = unused.filter(
+            ~Exists(relation.related_model._default_manager.filter(**{relation.field.name: OuterRef("pk")}))
+        )
+    Company.objects.filter(pk__in=unused.values("pk")).delete()
+    announce("companies")
 
 
 def search_companies(query: str) -> QuerySet[Company]:

@@ -11,7 +11,7 @@ from crm.contacts.models import Contact
 from crm.timeline.api import ActivitySerializer
 from nukipa.core.api.views import ReadViewSet
 
-FILTERS = [OpenApiParameter(name, str) for name in ("q", "tag", *search.COLUMNS)]
+FILTERS = [OpenApiParameter(name, str) for name in ("q", "tag", "import", *search.COLUMNS)]
 ABOUT_FILTERS = (
     "`q` finds any part of a name, email, company or phone. `custom.KEY=VALUE` filters by a custom field. "
     "`none` finds contacts with no owner, company, tier or score."

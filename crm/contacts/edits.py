@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -25,11 +26,16 @@ NOT_PLAIN = {
 }
 
 
+# The workspace's tag spellings, where a caller has looked them up for many contacts at once.
+Spellings = Mapping[str, str] | None
+
+
 @dataclass
 class Edit:
     contact: Contact
     changes: Changes = field(default_factory=dict)
     entries: list[Entry] = field(default_factory=list)
+    wants_enrichment: bool = False
 
     def set(self, **new_values: Any) -> Changes:
         changes = assign(self.contact, new_values)
@@ -40,14 +46,29 @@ class Edit:
         self.entries.append(Entry(self.contact, kind, body))
 
     def events(self) -> list[Event]:
-        contact_id = self.contact.pk
+        contact, contact_id = self.contact, self.contact.pk
+        if contact._state.adding:
+            payload = {"contact_id": contact_id, "email": contact.email, "source": contact.source}
+            return [draft("crm.contact.created", payload | {"enrich": self.wants_enrichment}, contact_id)]
         events = [draft("crm.contact.updated", {"contact_id": contact_id, "fields": list(self.changes)}, contact_id)]
         if move := self.changes.get("stage"):
             events.append(draft("crm.contact.lifecycle_changed", {"contact_id": contact_id, **move}, contact_id))
         return events
 
 
-def apply_fields(contact: Contact, fields: Mapping[str, Any]) -> Edit:
+def new_contact(
+    fields: Mapping[str, Any], source: str, spellings: Spellings = None, created_at: datetime | None = None
+) -> Edit:
+    contact = Contact(created_at=created_at or timezone.now())
+    edit = apply_fields(contact, fields, spellings)
+    contact.source = contact.source or source
+    edit.entries = [entry for entry in edit.entries if entry.kind != "field_update"]  # They are how it came.
+    edit.entries.insert(0, Entry(contact, "contact_created", {"source": contact.source}))
+    edit.wants_enrichment = fields.get("enrich", False)
+    return edit
+
+
+def apply_fields(contact: Contact, fields: Mapping[str, Any], spellings: Spellings = None) -> Edit:
     """Changes the instance. Nothing is saved yet, except companies and tags that are new."""
     edit = Edit(contact)
     _set_plain_fields(edit, fields)
@@ -60,7 +81,7 @@ def apply_fields(contact: Contact, fields: Mapping[str, Any]) -> Edit:
         cleaners.check_can_own(contact.owner_user_id)
         edit.note("owner_change", changes["owner_user_id"] | ({"reason": reason} if reason else {}))
     if "tags" in fields:
-        _replace_tags(edit, fields["tags"])
+        _replace_tags(edit, fields["tags"], spellings)
     return edit
 
 
@@ -118,8 +139,10 @@ def _move_status(edit: Edit, status: Status, reason: str) -> None:
         edit.note("status_change", {"from": previous, "to": status, "reason": reason or None})
 
 
-def _replace_tags(edit: Edit, names: list[str]) -> None:
-    stored, wanted = edit.contact.tags, list(tags.spellings(names).values())
+def _replace_tags(edit: Edit, names: list[str], spellings: Spellings) -> None:
+    stored = edit.contact.tags
+    known = spellings if spellings is not None else tags.spellings(name for name in names if name not in stored)
+    wanted = list(dict.fromkeys(known.get(values.fold(name), name) for name in names))
     if len(wanted) > max(cleaners.MOST_TAGS, len(stored)):
         raise invalid("tags", f"A contact can have at most {cleaners.MOST_TAGS} tags.")
     added, removed = ([tag for tag in wanted if tag not in stored], [tag for tag in stored if tag not in wanted])

@@ -166,3 +166,23 @@ class Tag(TenantModel):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Selection(TenantModel):
+    """The contacts that matched at one moment, so that bulk work runs on exactly what was shown."""
+
+    count = models.IntegerField(default=0)
+
+    class Meta:
+        constraints = [referable("selection")]
+
+
+class SelectionChunk(TenantModel):
+    selection = TenantForeignKey(Selection, models.CASCADE, related_name="chunks")
+    position = models.IntegerField()
+    contact_ids = ArrayField(models.UUIDField())
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="selection_chunk_once", fields=["workspace", "selection", "position"])
+        ]

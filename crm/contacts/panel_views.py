@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
@@ -17,6 +16,7 @@ from nukipa.core import values
 from nukipa.core.actors import Role
 from nukipa.core.errors import invalid
 from nukipa.core.web.access import MemberRequest, member
+from nukipa.core.web.forms import without_field_names
 from nukipa.core.web.responses import changed
 from nukipa.core.wording import label
 
@@ -118,10 +118,8 @@ def edit_field(request: MemberRequest, contact_id: UUID) -> HttpResponse:
     if "key" in request.POST:
         name = f"custom.{values.clean_field('key', request.POST['key'], values.required_line)}"
     given = _as_fields(Contact.objects.get(pk=contact_id), name, typed)
-    try:
+    with without_field_names():
         services.update_contact(request.actor, contact_id, given | {"reason": request.POST.get("reason", "")})
-    except ValidationError as error:  # It is shown at the field, which so needs no naming.
-        raise ValidationError(error.messages) from None
     return changed(request)
 
 

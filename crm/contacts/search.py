@@ -16,9 +16,11 @@ from django.core.exceptions import ValidationError
 from django.db import connection
 from django.db.models import BooleanField, Q, QuerySet
 from django.db.models.expressions import RawSQL
+from django.utils.datastructures import MultiValueDict
 
 from crm.contacts import fields, tags
 from crm.contacts.models import SORTS, Contact, LeadState, Stage, Status, Tier
+from crm.imports.models import ImportRow
 from nukipa.core import values
 from nukipa.core.errors import invalid
 from nukipa.core.ids import parse_id
@@ -41,10 +43,6 @@ def _phone(value: str) -> str | None:
     return fields.phone(f"+{value[1:]}" if value.startswith(" ") else value)
 
 
-def _flag(value: str) -> bool:
-    return values.choice(value.lower(), ["true", "false", "1", "0"]) in ("true", "1")
-
-
 def _score(value: str) -> int:
     return values.integer(int(value) if re.fullmatch("[0-9]{1,3}", value) else None, 0, 100)
 
@@ -64,8 +62,8 @@ COLUMNS: dict[str, tuple[str, values.Cleaner, bool]] = {
     "min_score": ("lead_score__gte", _score, True),
     "min_fit": ("score_fit__gte", _score, True),
     "min_intent": ("score_intent__gte", _score, True),
-    "is_spam": ("is_spam", _flag, True),
-    "is_test": ("is_test", _flag, False),
+    "is_spam": ("is_spam", values.flag, True),
+    "is_test": ("is_test", values.flag, False),
 }
 Filters = Mapping[str, list[str]]
 
@@ -75,10 +73,26 @@ def filters_in(query: Any) -> dict[str, list[str]]:
     found = {}
     for name, given in query.lists():
         wanted = [value for value in given if value.strip()]
-        if wanted and (name in COLUMNS or name in ("q", "tag") or name.startswith("custom.")):
+        if wanted and (name in COLUMNS or name in ("q", "tag", "import") or name.startswith("custom.")):
             found[name] = wanted
     if sum(map(len, found.values())) > MOST_VALUES:
         raise invalid("query", f"Must have at most {MOST_VALUES} filter values.")
+    return found
+
+
+def filters_from_json(given: Any) -> dict[str, list[str]]:
+    """The same filters in a request's body. An unknown one is refused: ignoring it would select too many."""
+    named = values.clean_field("filters", given, values.json_object)
+    texts = {
+        name: [
+            each if isinstance(each, str) else json.dumps(each)
+            for each in (value if isinstance(value, list) else [value])
+        ]
+        for name, value in named.items()
+    }
+    found = filters_in(MultiValueDict(texts))
+    if unusable := named.keys() - found.keys():
+        raise invalid("filters", f"Unknown or empty: {', '.join(sorted(unusable))}.")
     return found
 
 
@@ -94,6 +108,9 @@ def find_contacts(filters: Filters) -> QuerySet[Contact]:
             else:
                 either |= Q(**{lookup: values.clean_field(name, value, clean)})
         contacts = contacts.filter(either) if either else contacts
+    for import_id in filters.get("import", ()):
+        rows = ImportRow.objects.filter(source_id=values.clean_field("import", import_id, _id))
+        contacts = contacts.filter(pk__in=rows.values("contact_id"))
     terms = [term for query in filters.get("q", ()) for term in _terms(values.clean_field("q", query, values.line))]
     wanted_tags = [tags.stored_spelling(tag.strip()) for tag in filters.get("tag", ())]
     custom = [

@@ -1,6 +1,6 @@
 """Every change to a contact's own fields, whoever asks for it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
@@ -8,22 +8,22 @@ from django.db import transaction
 from django.utils import timezone
 
 from crm.companies.services import hold_companies
+from crm.consents import suppressions
 from crm.contacts import fields as cleaners
 from crm.contacts import identity
-from crm.contacts.edits import Edit, apply_fields
+from crm.contacts.edits import Edit, apply_fields, new_contact
 from crm.contacts.models import Contact
 from crm.timeline.models import Activity
 from crm.timeline.services import Entry, record
 from nukipa.core import values
 from nukipa.core.actors import Actor, ActorKind, Role
-from nukipa.core.errors import invalid
+from nukipa.core.errors import Conflict, invalid
 from nukipa.core.events.models import Event
-from nukipa.core.events.services import draft, publish_all
+from nukipa.core.events.services import draft
 from nukipa.core.workspaces.members import working_members
 
 LONGEST_NOTE = 4000
-# The other fields of a new contact need no entry: they are how it came.
-TOLD_AT_CREATION = {"stage_change", "status_change", "owner_change", "tag_add"}
+OPT_OUTS = ("email_opted_out", "do_not_contact")
 
 
 def lock_contact(contact_id: UUID) -> Contact:
@@ -32,7 +32,7 @@ def lock_contact(contact_id: UUID) -> Contact:
 
 def lock_contacts(contact_ids: Sequence[UUID]) -> list[Contact]:
     """Always in id order, so that two batches cannot deadlock."""
-    return list(Contact.objects.filter(pk__in=contact_ids).order_by("id").select_for_update(no_key=True))
+    return list(Contact.objects.filter(pk__any=contact_ids).order_by("id").select_for_update(no_key=True))
 
 
 def prepare(actor: Actor, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -70,7 +70,11 @@ def update_contact(actor: Actor, contact_id: UUID, given: Mapping[str, Any]) -> 
     if "email" in fields or "phone" in fields:
         stored_phone = Contact.objects.values_list("phone", flat=True).get(pk=contact_id)
         identity.hold_identity(fields.get("email"), fields.get("phone", stored_phone))
-    return change(actor, lock_contact(contact_id), fields)
+    contact = lock_contact(contact_id)
+    lowered = {name for name in OPT_OUTS if fields.get(name) is False and getattr(contact, name)}
+    if held := lowered and lowered & _forced_flags(contact, fields).keys():
+        raise Conflict("This person opted out themselves, and only they can lift that.", field=held.pop())
+    return change(actor, contact, fields)
 
 
 def set_stage(actor: Actor, contact_id: UUID, stage: Any, reason: Any = "") -> Contact:
@@ -103,44 +107,57 @@ def add_note(actor: Actor, contact_id: UUID, text: Any) -> Activity:
 
 def insert(actor: Actor, fields: Mapping[str, Any]) -> Contact:
     """For a caller who has cleaned the fields and holds the identity."""
-    contact = Contact(source=actor.source)
-    contact.updated_at = contact.last_activity_at = contact.created_at
     if actor.kind == ActorKind.USER and actor.user_id in {member.user_id for member in working_members()}:
         fields = {"owner_user_id": actor.user_id, **fields}
-    edit = apply_fields(contact, fields)
-    contact.source = contact.source or actor.source
-    entries = [Entry(contact, "contact_created", {"source": contact.source})]
-    entries += [entry for entry in edit.entries if entry.kind in TOLD_AT_CREATION]
-    payload = {"contact_id": contact.pk, "email": contact.email, "source": contact.source}
-    created = draft("crm.contact.created", payload | {"enrich": fields.get("enrich", False)}, contact.pk)
-    record(actor, entries, events=[created, *_requests(contact, fields)])
-    return contact
+    edit = new_contact({**fields, **_forced_flags(Contact(), fields)}, actor.source)
+    save_edits(actor, [edit], events=_requests(edit.contact, fields))
+    return edit.contact
 
 
 def change(actor: Actor, contact: Contact, fields: Mapping[str, Any]) -> Contact:
     """For a caller who has cleaned the fields and locked the contact."""
-    edit = apply_fields(contact, fields)
+    edit = apply_fields(contact, {**fields, **_forced_flags(contact, fields)})
     if {"email", "phone"} & edit.changes.keys():
         identity.check_still_distinct(contact)
-    save_edits(actor, [edit])
-    publish_all(_requests(contact, fields), actor=actor)
+    save_edits(actor, [edit], events=_requests(contact, fields))
     return contact
 
 
-def save_edits(actor: Actor, edits: Sequence[Edit]) -> None:
-    edits = [edit for edit in edits if edit.changes]
+def _forced_flags(contact: Contact, fields: Mapping[str, Any]) -> dict[str, Any]:
+    """An opt-out is kept by address, so it follows the address, and no edit lowers its flag."""
+    if all(
+        fields.get(name, getattr(contact, name)) == getattr(contact, name) for name in ("email", "phone", *OPT_OUTS)
+    ):
+        return {}
+    email, phone = fields.get("email", contact.email), fields.get("phone", contact.phone)
+    return suppressions.forced_flags(email, phone, suppressions.reasons_for([email, phone]))
+
+
+def save_edits(
+    actor: Actor,
+    edits: Sequence[Edit],
+    *,
+    entries: Sequence[Entry] = (),
+    events: Sequence[Event] = (),
+    saving: Collection[str] = (),
+) -> None:
+    """Writes the edits, and whatever else must go into the same statements."""
+    edits = [edit for edit in edits if edit.entries]
     now = timezone.now()
     for edit in edits:
         edit.contact.updated_at = now
+    changed = {name for edit in edits if not edit.contact._state.adding for name in edit.changes}
     record(
         actor,
-        [entry for edit in edits for entry in edit.entries],
-        saving=["updated_at", *{name for edit in edits for name in edit.changes}],
-        events=[event for edit in edits for event in edit.events()],
+        [*(entry for edit in edits for entry in edit.entries), *entries],
+        saving=["updated_at", *changed, *saving],
+        events=[*(event for edit in edits for event in edit.events()), *events],
     )
 
 
+def classification_request(contact: Contact) -> Event:
+    return draft("crm.contact.classification_requested", {"contact_id": contact.pk}, contact.pk)
+
+
 def _requests(contact: Contact, fields: Mapping[str, Any]) -> list[Event]:
-    if not fields.get("classify"):
-        return []
-    return [draft("crm.contact.classification_requested", {"contact_id": contact.pk}, contact.pk)]
+    return [classification_request(contact)] if fields.get("classify") else []

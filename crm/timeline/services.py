@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from django.db import connection
@@ -11,7 +12,7 @@ from crm.timeline.models import Activity
 from nukipa.core.actors import Actor
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import draft, publish_all
-from nukipa.core.tenancy.bulk import update_rows
+from nukipa.core.tenancy.bulk import insert_all, update_rows
 from nukipa.core.tenancy.scope import lock_name
 
 
@@ -23,6 +24,8 @@ class Entry:
     dedupe_key: str | None = None
     previous_state: str | None = None
     new_state: str | None = None
+    # Where someone other than the one who records it is the cause, such as the scoring rules.
+    actor: Actor | None = None
 
 
 def record(
@@ -41,12 +44,24 @@ def record(
     for contact in contacts:
         contact.last_activity_at = now
     update_rows([contact for contact in contacts if not contact._state.adding], ["last_activity_at", *saving])
-    Contact.objects.bulk_create([contact for contact in contacts if contact._state.adding])
-    activities = Activity.objects.bulk_create(
-        Activity(**vars(entry), **actor.columns(), created_at=now) for entry in entries
-    )
+    insert_all([contact for contact in contacts if contact._state.adding])
+    activities = [_activity(entry, actor, now) for entry in entries]
+    insert_all(activities)
     publish_all([*events, *map(_logged, activities)], actor=actor)
     return activities
+
+
+def _activity(entry: Entry, actor: Actor, now: datetime) -> Activity:
+    return Activity(
+        contact_id=entry.contact.pk,
+        kind=entry.kind,
+        body=entry.body,
+        dedupe_key=entry.dedupe_key,
+        previous_state=entry.previous_state,
+        new_state=entry.new_state,
+        created_at=now,
+        **(entry.actor or actor).columns(),
+    )
 
 
 def _logged(activity: Activity) -> Event:

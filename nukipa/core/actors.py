@@ -33,6 +33,7 @@ class Actor:
     user_id: UUID | None = None
     # Names what acted where no user did: an API key, a form, a model.
     label: str = ""
+    key_id: str | None = None
 
     @classmethod
     def system(cls, source: str, label: str = "") -> "Actor":
@@ -41,6 +42,19 @@ class Actor:
     @classmethod
     def user(cls, user_id: UUID, role: str, source: str = "dashboard") -> "Actor":
         return cls(ActorKind.USER, role, source, user_id)
+
+    def through(self, source: str) -> "Actor":
+        return replace(self, source=source)
+
+    @property
+    def is_bulk(self) -> bool:
+        return self.source in ("import", "bulk", "sync", "nightly")
+
+    @property
+    def name(self) -> str:
+        from nukipa.core.workspaces.members import name_of
+
+        return name_of(self)
 
     def as_agent(self, source: str, label: str) -> "Actor":
         """An LLM acting on this actor's behalf, with no more rights."""

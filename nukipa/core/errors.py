@@ -14,8 +14,14 @@ class Forbidden(PermissionDenied):
 
 
 class Conflict(Exception):
+    status = 409
+
     def __init__(self, message: str, field: str | None = None, **details: Any) -> None:
         super().__init__(message)
         self.message = message
         self.field = field
         self.details = details
+
+
+class Gone(Conflict):
+    status = 410

@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+from nukipa.core.approvals import views as approvals
 from nukipa.core.audit.views import audit_log
 from nukipa.core.connections import views as connections
 from nukipa.core.jobs import views as jobs
@@ -9,6 +10,9 @@ from nukipa.core.notifications import views as notifications
 urlpatterns = [
     path("", include("nukipa.core.accounts.urls")),
     path("", include("nukipa.core.workspaces.urls")),
+    path("approvals/", approvals.approval_list, name="approvals"),
+    path("approvals/<uuid:approval_id>/approve/", approvals.approve, name="approve"),
+    path("approvals/<uuid:approval_id>/reject/", approvals.reject, name="reject"),
     path("jobs/<uuid:job_id>/cancel/", jobs.cancel, name="job-cancel"),
     path("notifications/", notifications.notification_list, name="notifications"),
     path("notifications/bell/", notifications.bell, name="notification-bell"),

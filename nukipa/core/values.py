@@ -63,6 +63,13 @@ def boolean(value: Any) -> bool:
     return value
 
 
+def flag(value: Any) -> bool:
+    """A boolean as a form or a query spells it."""
+    if isinstance(value, str) and value.lower() in ("true", "1", "yes", "on", "false", "0", "no", "off", ""):
+        return value.lower() in ("true", "1", "yes", "on")
+    return boolean(value)
+
+
 def integer(value: Any, lowest: int, highest: int) -> int:
     if isinstance(value, bool) or not isinstance(value, int) or not lowest <= value <= highest:
         raise ValidationError(f"Must be a whole number from {lowest:,} to {highest:,}.")

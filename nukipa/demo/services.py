@@ -10,6 +10,7 @@ from crm.capture.models import Form
 from crm.capture.services import create_form
 from crm.companies.models import Company
 from crm.contacts.models import Contact
+from crm.contacts.statistics import refresh_statistics_as_it_grows
 from crm.timeline.models import Activity
 from nukipa.core.accounts.models import User
 from nukipa.core.actors import Actor, Role
@@ -66,6 +67,7 @@ def add_leads(count: int, report: Callable[[int], object] = lambda done: None) -
             insert_rows(Contact, [contact for contact, _ in leads])
             insert_rows(Activity, [activity for _, past in leads for activity in past])
             announce(EVERYTHING)
+        refresh_statistics_as_it_grows(start, numbers.stop)
         report(numbers.stop)
 
 

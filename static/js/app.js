@@ -8,3 +8,4 @@ import "./editor.js";
 import "./keys.js";
 import "./leads.js";
 import "./times.js";
+import "./upload.js";

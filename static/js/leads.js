@@ -8,6 +8,7 @@ const currentLink = () => links().find((link) => link.pathname === location.path
 function markCurrent() {
   one("tr[aria-current]")?.removeAttribute("aria-current");
   currentLink()?.closest("tr").setAttribute("aria-current", "true");
+  all("[data-carries-filters]").forEach((link) => (link.search = location.search));
   document.title = `${one("#panel")?.dataset.title ?? "Leads"} · Nukipa`;
 }
 

@@ -10,7 +10,7 @@ from classify.scoring.engine import Signal, calculate
 from classify.scoring.policy import DEFAULT_POLICY
 from classify.scoring.rules import SIGNALS
 from crm.contacts.models import Contact
-from nukipa.core.jobs import nightly
+from nukipa.core.jobs import schedule
 from nukipa.core.notifications.models import Notification
 from tests.support.cast import Browser, published
 from tests.support.database import run_workers
@@ -116,7 +116,7 @@ def test_the_nightly_batch_decays_only_what_can_decay(api):
     before = score_of(api, still)
     assert score_of(api, contact)["breakdown"]["behavioral"] == 16
     with time_machine.travel(timezone.now() + timedelta(days=30, hours=1)):
-        nightly.queue_due_jobs()
+        schedule.do_chores()
         assert score_of(api, contact)["breakdown"]["behavioral"] == 8
         assert score_of(api, still) == before
 
@@ -178,7 +178,7 @@ def test_a_lead_that_cools_overnight_does_not_look_active(api):
     view_pricing(api, 3)
     before = api.fresh(contact)
     with time_machine.travel(timezone.now() + timedelta(days=91)):
-        nightly.queue_due_jobs()
+        schedule.do_chores()
         run_workers()
     after = api.fresh(contact)
     assert (before["score_tier"], after["score_tier"]) == ("WARM", "COLD")

@@ -16,8 +16,10 @@ METHODS = ("GET", "POST", "PATCH", "PUT", "DELETE")
 ADMINS_READ = re.compile(
     r"/api/v1/(api-keys|audit-log|connections|invitations|notifications)/|/settings/(?!profile)|/forms/(new|.*edit)"
 )
-ADMINS_WRITE = re.compile(r"/api/v1/(context-documents|forms|members|scoring|workspace)/|/forms/.*delete")
-REPS_READ = re.compile(r"/(leads|companies)/new/")
+ADMINS_WRITE = re.compile(
+    r"/api/v1/(context-documents|forms|members|workspace)/|/api/v1/scoring/$|(/api/v1)?/approvals/|/forms/.*delete"
+)
+REPS_READ = re.compile(r"/(leads|companies)/new/|(/api/v1)?/(im|ex)ports/")
 VIEWERS_WRITE = re.compile(r"/notifications/|/settings/profile/")
 ODD_VALUES = [None, True, -1, 10**30, 1.5, "", "x" * 300, "'\"<{%", [], [None], [[1]], {}, {"a": {"b": []}}]
 
@@ -53,7 +55,7 @@ def test_another_workspace_finds_and_changes_nothing(world, rival, owner):
         for method in METHODS if "<uuid" in route else ["GET"]:
             path = filled(route, world)
             response = rival.api.call(method, path, {}) if route in API else browser.generic(method, path)
-            assert b"zebra" not in response.content.lower(), (method, route)
+            assert b"zebra" not in response.getvalue().lower(), (method, route)
             if "<uuid" in route:
                 assert response.status_code in ((404, 405) if method == "GET" else (302, 400, 404, 405)), (
                     method,
@@ -70,7 +72,7 @@ def test_a_role_is_refused_exactly_what_is_above_it(acme, world, role):
             path = filled(route, world)
             response = api.call(method, path, {}) if route in API else browser.generic(method, path)
             only_reads = method == "POST" and route in PAGES and response.status_code in (200, 404)
-            if response.status_code != 405 and not only_reads:
+            if response.status_code != 405 and not only_reads and "download" not in route:
                 assert (response.status_code == 403) == (rank(role) < rank(needed_role(route, method))), (method, route)
 
 

@@ -7,7 +7,13 @@ from tests.core.test_tenancy import OURS
 from tests.support.cast import PASSWORD, signed_in
 from tests.support.world import build_world
 
-BOOKKEEPING = {"runtime.Installation", "api.StoredAnswer"}
+BOOKKEEPING = {
+    "runtime.Installation",
+    "api.StoredAnswer",
+    "files.FileChunk",
+    "contacts.Selection",
+    "contacts.SelectionChunk",
+}
 LEAD = {"email": "Ada@Example.com", "stage": "lead", "status": "new", "is_spam": "unknown"}
 
 

@@ -9,7 +9,7 @@ from nukipa.core import work
 from nukipa.core.actors import Actor
 from nukipa.core.events import services as events
 from nukipa.core.events.models import Event
-from nukipa.core.jobs import nightly, runner
+from nukipa.core.jobs import runner, schedule
 from nukipa.core.jobs import services as jobs
 from nukipa.core.jobs.models import Job
 from nukipa.core.notifications.models import Notification
@@ -129,8 +129,8 @@ def test_nightly_work_runs_once_a_night_and_prunes_only_what_is_done(acme, subsc
     subscribe("stuck", lambda event: 1 / 0)
     happen()
     with later_by(days=8):
-        nightly.queue_due_jobs()
-        nightly.queue_due_jobs()
+        schedule.do_chores()
+        schedule.do_chores()
         run_workers()
     assert Job.objects.filter(kind="housekeeping", status="succeeded").count() == 1
     assert [event.pending for event in Event.objects.all()] == [["stuck"]]

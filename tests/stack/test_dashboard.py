@@ -6,7 +6,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.fakes import FakeServer, model_says
-from tests.support.stack import eventually, sign_in, visit
+from tests.support.processes import eventually
+from tests.support.stack import sign_in, visit
 
 
 def test_a_visitors_form_shows_live_with_its_score_and_classification(team, rep, new_page, live_model):

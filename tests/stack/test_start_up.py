@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from nukipa.runtime import valkey
 from nukipa.runtime.home import Home
 from tests.support.cast import PASSWORD
-from tests.support.stack import Stack, eventually, is_alive
+from tests.support.processes import Stack, eventually, is_alive
 
 ROOT = Path(__file__).parents[2]
 

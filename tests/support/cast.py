@@ -12,8 +12,7 @@ from nukipa.core.keys.services import create_key
 from nukipa.core.tenancy.scope import workspace_scope
 from nukipa.core.workspaces.members import add_member
 from nukipa.core.workspaces.services import create_workspace
-
-PASSWORD = "correct-horse-9"
+from tests.support.processes import PASSWORD
 
 
 class Browser(Client):

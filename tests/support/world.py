@@ -22,7 +22,14 @@ def build_world(team, fake_url):
         notification = Notification.objects.create(user=team.users["admin"], text="Zebra alert").pk
     document = api.post("context-documents/", {"kind": "icp", "body": "Zebra buyers"})["id"]
     key = api.post("api-keys/", {"name": "Zebra key", "role": "rep"})["id"]
+    imported = api.post("imports/", "email\nzebra2@example.com\nzebra\n", 202, content_type="text/csv")["id"]
+    export = api.post("exports/", {}, 202)
+    api.post(f"approvals/{export['approval_id']}/approve/", expect=200)
+    run_workers()
     return {
+        "imports": imported,
+        "exports": export["id"],
+        "approvals": api.post("exports/", {}, 202)["approval_id"],
         "leads": contact["id"],
         "contacts": contact["id"],
         "companies": contact["company"],

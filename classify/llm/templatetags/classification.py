@@ -21,3 +21,8 @@ def classification_of(contact: Contact) -> dict[str, Any]:
         "latest": history[0] if history else None,
         "earlier": history[1:],
     }
+
+
+@register.simple_tag
+def has_ai_key() -> bool:
+    return bool(ai_access())

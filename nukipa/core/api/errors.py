@@ -16,7 +16,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     if isinstance(error, ValidationError):
         return Response(validation_body(error), status=400)
     if isinstance(error, Conflict):
-        return Response({"detail": error.message, **error.details}, status=409)
+        return Response({"detail": error.message, **error.details}, status=error.status)
     if isinstance(error, ObjectDoesNotExist):
         error = exceptions.NotFound(str(error).replace("matching query does not exist", "not found"))
     return exception_handler(error, context)

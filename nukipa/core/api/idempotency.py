@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, cast
 
 from django.core.files.base import File
 from django.db import transaction
@@ -29,7 +29,9 @@ def answer_once(
     if len(key) > LONGEST_KEY:
         raise invalid(HEADER, f"Must be at most {LONGEST_KEY} characters.")
     key_hash = digest(f"{request.auth.pk} {key}")
-    request_hash = digest(json.dumps([request.get_full_path(), request.data], sort_keys=True, default=_hash))
+    request_hash = digest(
+        json.dumps([request.get_full_path(), dict(cast(Any, request.data).items())], sort_keys=True, default=_hash)
+    )
     # The work and its stored answer commit together, unless the work must call another server.
     with nullcontext() if calls_outside else transaction.atomic():
         lock_name(f"idempotency {key_hash}")

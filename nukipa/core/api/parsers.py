@@ -2,6 +2,7 @@ import json
 from collections.abc import Mapping
 from typing import IO, Any
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from rest_framework.parsers import BaseParser
 
@@ -27,4 +28,7 @@ class StrictJSONParser(BaseParser):
     def parse(
         self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
-        return parse_json_object(stream.read())
+        limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        if len(body := stream.read(limit + 1)) > limit:  # A route that also takes uploads lets more through.
+            raise ValidationError(f"The body is too large: the limit for JSON is {limit:,} bytes.")
+        return parse_json_object(body)

@@ -17,6 +17,8 @@ from nukipa.core.api import idempotency
 from nukipa.core.keys.models import ApiKey
 from nukipa.core.workspaces.models import inside
 
+FILE_ANSWER = {(200, "application/octet-stream"): bytes}
+
 
 class ApiView(generics.GenericAPIView):
     read_role: str = Role.VIEWER

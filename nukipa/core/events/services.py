@@ -10,8 +10,8 @@ from django.db import connection
 
 from nukipa.core.actors import Actor
 from nukipa.core.events.models import Event
-from nukipa.core.live.announcements import announce_contact
-from nukipa.core.tenancy.bulk import to_json
+from nukipa.core.live.announcements import announce_contacts
+from nukipa.core.tenancy.bulk import insert_all, to_json
 from nukipa.core.work import Queue, wake
 
 Reaction = Callable[[Event], None]
@@ -64,11 +64,10 @@ def publish_all(events: Sequence[Event], *, actor: Actor) -> None:
         event.caused_by = caused_by
         event.pending = [key for key, applies in _later[event.name].items() if applies(event)]
         event.due_at = event.created_at if event.pending else None
-    Event.objects.bulk_create(events)
+    insert_all(events)
     if any(event.pending for event in events):
         wake(Queue.QUICK)
-    for contact_id in {event.contact_id for event in events if event.contact_id}:
-        announce_contact(contact_id)
+    announce_contacts({event.contact_id for event in events if event.contact_id})
     for event in events:
         for reaction in _at_once[event.name]:
             reaction(event)

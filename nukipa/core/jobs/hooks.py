@@ -4,7 +4,7 @@ from functools import partial
 from nukipa.core import work
 from nukipa.core.jobs import housekeeping, runner
 from nukipa.core.jobs.models import Job
-from nukipa.core.jobs.nightly import every_night
+from nukipa.core.jobs.schedule import every_night
 from nukipa.core.jobs.services import job_kind
 
 for queue in (work.Queue.OUTSIDE, work.Queue.BULK):

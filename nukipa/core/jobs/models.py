@@ -30,6 +30,8 @@ class Job(TenantModel):
     contact_id = models.UUIDField(null=True, blank=True)
     requested_by = models.JSONField()
     unique_key = models.TextField(null=True, blank=True)
+    # One of many asked for at once. It yields to the jobs that someone is waiting for.
+    is_background = models.BooleanField(default=False)
     attempts = models.IntegerField(default=0)
     # While queued, when to start. While running, when the worker counts as dead.
     due_at = models.DateTimeField(null=True, blank=True)
@@ -52,6 +54,11 @@ class Job(TenantModel):
         indexes = [
             models.Index(
                 name="job_due", fields=["workspace", "queue", "due_at"], condition=models.Q(due_at__isnull=False)
+            ),
+            models.Index(
+                name="job_due_first",
+                fields=["workspace", "queue", "due_at"],
+                condition=models.Q(due_at__isnull=False, is_background=False),
             ),
             models.Index(name="job_running", fields=["workspace", "queue"], condition=models.Q(status="running")),
             models.Index(name="job_by_contact", fields=["workspace", "contact_id", "id"]),

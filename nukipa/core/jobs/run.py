@@ -35,14 +35,15 @@ class Interrupted(Exception):
 
 
 def announce_job(job: Job) -> None:
-    announce(f"contact:{job.contact_id}" if job.contact_id else f"jobs:{job.kind}")
+    announce(f"contact:{job.contact_id}" if job.contact_id else "jobs")
 
 
 class Run:
     """One attempt at a job."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, on_progress: Callable[[int, str], object] | None = None) -> None:
         self.job = job
+        self._on_progress = on_progress
         self.actor = job.actor
 
     @property
@@ -62,6 +63,12 @@ class Run:
 
     def report(self, progress: int, step: str) -> None:
         self.update(progress=max(0, min(progress, 99)), step=step)
+        if self._on_progress:
+            self._on_progress(progress, step)
+
+    def report_count(self, done: int, total: int) -> None:
+        total = max(total, done, 1)
+        self.report(100 * done // total, f"{done:,} of {total:,}")
 
     @contextmanager
     def batch(self) -> Iterator[dict[str, Any]]:
@@ -94,8 +101,7 @@ class Run:
             with self.batch() as result:
                 work(ids)
                 result |= {"done": result["done"] + len(ids), "last_id": str(ids[-1])}
-            total = max(result["total"], result["done"])
-            self.report(100 * result["done"] // total, f"{result['done']:,} of {total:,}")
+            self.report_count(result["done"], result["total"])
 
     def end(self, status: str, error: str = "") -> None:
         done = {"progress": 100, "step": ""} if status == JobStatus.SUCCEEDED else {}

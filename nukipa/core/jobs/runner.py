@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from uuid import UUID
@@ -33,10 +33,14 @@ def take_turn(queue: Queue) -> bool:
     if job is None:
         return False
     wake(queue)  # Another thread can start the next job meanwhile.
-    run = Run(job)
+    run_claimed(job)
+    return True
+
+
+def run_claimed(job: Job, on_progress: Callable[[int, str], object] | None = None) -> None:
+    run = Run(job, on_progress)
     with suppress(Superseded), _renewing_claim(run):
         _attempt(run)
-    return True
 
 
 @transaction.atomic
@@ -46,10 +50,14 @@ def _claim(queue: Queue) -> Job | None:
     # Half of a worker's threads stay free for other workspaces.
     if jobs.filter(status=JobStatus.RUNNING, due_at__gt=now).count() >= max(THREADS[queue] // 2, 1):
         return None
-    job = jobs.filter(due_at__lte=now).order_by("due_at").select_for_update(skip_locked=True, no_key=True).first()
-    if job:
-        job.status, job.attempts, job.due_at = JobStatus.RUNNING, job.attempts + 1, now + CLAIM
-        job.save(update_fields=["status", "attempts", "due_at"])
+    due = jobs.filter(due_at__lte=now).order_by("due_at").select_for_update(skip_locked=True, no_key=True)
+    job = due.filter(is_background=False).first() or due.first()
+    return job and claim(job)
+
+
+def claim(job: Job) -> Job:
+    job.status, job.attempts, job.due_at = JobStatus.RUNNING, job.attempts + 1, timezone.now() + CLAIM
+    job.save(update_fields=["status", "attempts", "due_at"])
     return job
 
 

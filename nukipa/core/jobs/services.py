@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from nukipa.core.actors import Actor, Role
 from nukipa.core.errors import Conflict
-from nukipa.core.jobs.models import Job, JobStatus
+from nukipa.core.jobs.models import OPEN, Job, JobStatus
 from nukipa.core.jobs.run import Run, announce_job
 from nukipa.core.work import Queue, wake
 
@@ -55,6 +55,7 @@ def enqueue(
         "contact_id": contact_id,
         "requested_by": actor.to_json(),
         "due_at": timezone.now(),
+        "is_background": actor.is_bulk,
     }
     if unique_key:
         job, is_new = Job.objects.get_or_create(unique_key=unique_key, defaults=fields)
@@ -78,6 +79,11 @@ def cancel_job(actor: Actor, job_id: UUID) -> Job:
     elif job.status != JobStatus.CANCELLED:
         raise Conflict(f"It is too late to cancel: the job has {job.status}.")
     return job
+
+
+def cancel_jobs_of(contact_ids: Collection[UUID]) -> None:
+    jobs = Job.objects.filter(contact_id__any=contact_ids, status__in=OPEN)
+    jobs.update(status=JobStatus.CANCELLED, due_at=None, finished_at=timezone.now())
 
 
 def latest_job(kind: str, contact_id: UUID | None = None) -> Job | None:

@@ -21,4 +21,4 @@ class ApiKey(TenantModel):
 
     @property
     def actor(self) -> Actor:
-        return Actor(ActorKind.SYSTEM, self.role, "api", label=self.name)
+        return Actor(ActorKind.SYSTEM, self.role, "api", label=f"API key “{self.name}”", key_id=str(self.pk))

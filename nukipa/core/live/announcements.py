@@ -41,5 +41,8 @@ def announce(*topics: str) -> None:
         _sender.add_on_commit((current_workspace_id(), topic))
 
 
-def announce_contact(contact_id: UUID) -> None:
-    announce("contacts", f"contact:{contact_id}")
+def announce_contacts(contact_ids: set[UUID]) -> None:
+    if len(contact_ids) > MOST_TOPICS:
+        announce(EVERYTHING)
+    elif contact_ids:
+        announce("contacts", *(f"contact:{contact_id}" for contact_id in contact_ids))

@@ -4,9 +4,11 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from django.core.exceptions import EmptyResultSet
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, models, transaction
 
+COPY_FROM_ROWS = 100
 to_json = DjangoJSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
@@ -17,13 +19,15 @@ def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]])
             copy.write_row(row)
 
 
-@transaction.atomic
 def insert_rows(model: type[models.Model], rows: Sequence[Mapping[str, Any]]) -> None:
     """Rows are keyed by column, all alike. A column that they lack gets one default for all."""
-    if not rows:
-        return
+    if rows:
+        _insert(model, list(rows[0]), rows)
+
+
+@transaction.atomic
+def _insert(model: type[models.Model], given: list[str], rows: Iterable[Mapping[str, Any]]) -> None:
     fields = {field.attname: field for field in model._meta.concrete_fields if not field.generated}
-    given = list(rows[0])
     absent = [field for name, field in fields.items() if name not in given]
     is_json = [isinstance(fields[name], models.JSONField) for name in given]
     table, names = model._meta.db_table, ", ".join(given)
@@ -62,3 +66,30 @@ def update_rows(rows: Sequence[models.Model], names: Sequence[str]) -> None:
             # str() keeps a time's microseconds, which Django's encoder drops.
             [json.dumps(records, default=str)],
         )
+
+
+def insert_all(instances: Sequence[models.Model]) -> None:
+    """Like `bulk_create`, through COPY where there are enough rows to pay for its set-up."""
+    if len(instances) >= COPY_FROM_ROWS:
+        columns = [field.attname for field in instances[0]._meta.concrete_fields if not field.generated]
+        _insert(type(instances[0]), columns, map(vars, instances))
+        for instance in instances:
+            instance._state.adding = False
+    elif instances:
+        type(instances[0])._default_manager.bulk_create(instances)
+
+
+@models.Field.register_lookup
+@models.ForeignObject.register_lookup
+class AnyOf(models.Lookup):
+    """`__any` is `__in` with a single array parameter, which is far cheaper to build for long lists."""
+
+    lookup_name = "any"
+    prepare_rhs = False
+
+    def as_sql(self, compiler: Any, connection: Any) -> Any:
+        if not self.rhs:
+            raise EmptyResultSet
+        column, parameters = self.process_lhs(compiler, connection)
+        kind = "uuid" if self.lhs.output_field.db_type(connection) == "uuid" else "text"
+        return f"{column} = ANY(%s::{kind}[])", [*parameters, list(self.rhs)]

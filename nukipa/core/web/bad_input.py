@@ -37,7 +37,7 @@ class BadInputMiddleware:
         if isinstance(error, exceptions.ValidationError):
             return error_response(request, 400, values.describe(error))
         if isinstance(error, Conflict):
-            return error_response(request, 409, error.message)
+            return error_response(request, error.status, error.message)
         if isinstance(error, exceptions.ObjectDoesNotExist):
             return error_response(request, 404, "There is no such thing in this workspace.")
         if isinstance(error, OperationalError | InterfaceError):

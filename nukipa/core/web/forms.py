@@ -64,3 +64,12 @@ def shown_as_message(request: HttpRequest) -> Iterator[None]:
         messages.error(request, values.describe(error))
     except (Conflict, Forbidden) as error:
         messages.error(request, str(error))
+
+
+@contextmanager
+def without_field_names() -> Iterator[None]:
+    """For a form of one field, beside which its error is shown."""
+    try:
+        yield
+    except ValidationError as error:
+        raise ValidationError(error.messages) from None

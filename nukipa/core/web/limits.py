@@ -8,6 +8,8 @@ from django.urls import Resolver404, resolve
 
 View = TypeVar("View")
 SMALLEST_LIMIT = 64 * 1024
+# Room for the fields and boundaries around an uploaded file.
+FORM_OVERHEAD = 64 * 1024
 
 
 def body_limit(most_bytes: int) -> Callable[[View], View]:

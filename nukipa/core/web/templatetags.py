@@ -13,7 +13,8 @@ from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
-from nukipa.core.wording import label, shown
+from nukipa.core.actors import Actor, Role
+from nukipa.core.wording import counted, label, shown
 from nukipa.core.workspaces import members
 
 register = template.Library()
@@ -58,14 +59,10 @@ def avatar(name: Any) -> str:
 @register.filter
 def actor_name(row: Any) -> str:
     """Who caused an `Attributed` row."""
-    person = members.member_name(row.actor_user_id)
-    if row.actor_kind == "agent":
-        return f"AI, for {person}" if person else "AI"
-    if row.source == "api":
-        return f"API key “{row.actor_label}”"
-    return person or row.actor_label or "Nukipa"
+    return members.name_of(Actor(row.actor_kind, Role.VIEWER, row.source, row.actor_user_id, row.actor_label))
 
 
+register.filter("counted", counted)
 register.filter("member_name", members.member_name)
 register.filter("shown", shown)
 register.filter("words", label)

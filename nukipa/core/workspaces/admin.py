@@ -12,6 +12,7 @@ from nukipa.core.workspaces.models import Invitation, Membership, Workspace
 class WorkspaceAdmin(ServiceAdmin):
     list_display = ["name", "slug", "timezone"]
     editable = list(services.SETTINGS)
+    hidden = ["address_key"]
 
     def update(self, actor: Actor, obj: Workspace, given: dict[str, Any]) -> Workspace:
         return services.update_workspace(actor, given)

@@ -7,7 +7,7 @@ from django.db import transaction
 from nukipa.core import values
 from nukipa.core.accounts.models import User
 from nukipa.core.accounts.services import doubt, password_reset_link
-from nukipa.core.actors import Actor, Role
+from nukipa.core.actors import Actor, ActorKind, Role
 from nukipa.core.audit.services import audit
 from nukipa.core.errors import Conflict, Forbidden
 from nukipa.core.events.services import publish
@@ -40,6 +40,13 @@ def member_name(user_id: UUID | None) -> str:
     if user_id is None:
         return ""
     return str(all_members().get(user_id) or "An operator")
+
+
+def name_of(actor: Actor) -> str:
+    person = member_name(actor.user_id)
+    if actor.kind == ActorKind.AGENT:
+        return f"AI, for {person}" if person else "AI"
+    return person or actor.label or "Nukipa"
 
 
 def clean_role(role: object) -> str:

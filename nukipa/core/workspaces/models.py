@@ -7,7 +7,7 @@ from django.db import models
 from django.utils.timezone import now
 
 from nukipa.core.actors import Role
-from nukipa.core.ids import new_id
+from nukipa.core.ids import new_id, new_token
 from nukipa.core.tenancy.constraints import WorkspacePolicy
 from nukipa.core.tenancy.models import TenantModel, one_of
 from nukipa.core.tenancy.scope import once_per_scope, remember, workspace_scope
@@ -19,6 +19,8 @@ class Workspace(models.Model):
     name = models.CharField(max_length=200)
     timezone = models.CharField(max_length=64, default="UTC")
     default_region = models.CharField(max_length=2, default="US")
+    # Keys the hashes of suppressed addresses. It is kept with them, so no lost secret can void an opt-out.
+    address_key = models.CharField(max_length=40, default=new_token, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)
     created_at = models.DateTimeField(default=now, editable=False)
 

@@ -1,0 +1,1 @@
+"""What people have allowed, and what they have refused."""

@@ -1,0 +1,49 @@
+"""The list of addresses that must not be messaged, and the flags that it forces on contacts."""
+
+import hmac
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from crm.consents.models import AddressKind, Refusal, Suppression
+from nukipa.core.workspaces.models import current_workspace
+
+Reasons = Mapping[str | None, set[str]]
+
+
+def address_hash(address: str) -> str:
+    return hmac.digest(current_workspace().address_key.encode(), address.encode(), "sha256").hex()
+
+
+def suppress(refusals: Iterable[tuple[str | None, Refusal]], source: str) -> None:
+    rows = [
+        Suppression(
+            address_kind=AddressKind.EMAIL if "@" in address else AddressKind.PHONE,
+            address_hash=address_hash(address),
+            reason=reason,
+            source=source,
+        )
+        for address, reason in sorted({(address, reason) for address, reason in refusals if address})
+    ]
+    Suppression.objects.bulk_create(rows, ignore_conflicts=True)
+
+
+def reasons_for(addresses: Iterable[str | None]) -> Reasons:
+    """Why each address is suppressed. One that is not has an empty set."""
+    by_hash = {address_hash(address): address for address in addresses if address}
+    found: dict[str | None, set[str]] = defaultdict(set)
+    if by_hash:
+        rows = Suppression.objects.filter(address_hash__any=list(by_hash)).values_list("address_hash", "reason")
+        for hashed, reason in rows:
+            found[by_hash[hashed]].add(reason)
+    return found
+
+
+def forced_flags(email: str | None, phone: str | None, reasons: Reasons) -> dict[str, Any]:
+    flags = {}
+    if reasons[email] & {Refusal.OPT_OUT, Refusal.COMPLAINT}:
+        flags["email_opted_out"] = True
+    # A colleague's "do not contact" closes their shared phone, but says nothing of this person.
+    if Refusal.DO_NOT_CONTACT in reasons[email or phone] or Refusal.OPT_OUT in reasons[phone]:
+        flags["do_not_contact"] = True
+    return flags
