@@ -11,7 +11,7 @@ from nurture.mail_reading.phrases import any_of, plain, without_prefixes
 DAEMON = any_of(
     r"\bmail(?:er)?[ _.-]?daemon\b|\bmail delivery (?:sub)?(?:system|service)\b|^<?>?$|<>",
     r"\bmicrosoftexchange[0-9a-f]{8}",
-    r"(?:^|[ <\"])(?:mdaemon|mmdf|bounces?|mailerdaemon|mail-delivery)@|smtp_mail_service@",
+    r"(?:^|[ <\"])(?:mdaemon|mmdf|mailerdaemon|mail-delivery)@|smtp_mail_service@",
 )
 # People write from these addresses too.
 ADMINISTRATOR = any_of(r"\bpost_?master\b|\b(?:mail|system) administrator\b|^\"?mailer\b")
@@ -72,7 +72,7 @@ def looks_like_bounce(headers: Headers, subject: str, notice: str) -> bool:
     signs = has_subject + has_wording + has_reply_code + has_cause
 
     if is_daemon(headers):
-        return signs > 0 or (has_address and "list-unsubscribe" not in headers)
+        return signs > 0 or has_address
     if announces_auto_reply(headers, subject):
         return has_wording and has_reply_code
     if ADMINISTRATOR.search(headers["from"][:300].lower()):

@@ -17,7 +17,9 @@ SUCCESS_ACTIONS = ("delivered", "deliverable", "relayed", "expanded")
 
 FIELD_NAME = re.compile(r"^[ \t]{0,8}((?:final|original)-recipient|action|status|diagnostic-code) ?:", re.I | re.M)
 DELAY_SUBJECT = re.compile(r"^(?:warning|delayed mail|delivery delayed)\b|\(delay\)", re.I)
-LISTED_ADDRESS = re.compile(rf"^[ \t*]{{0,12}}<?({ADDRESS.pattern})(?:>|:| on |[ \t]*+$)", re.M)
+LISTED_ADDRESS = re.compile(
+    rf"^[ \t*]{{0,12}}(?:5\d\d )?<?({ADDRESS.pattern})(?:>|:| on | invalid|[ \t]*+$)", re.M | re.I
+)
 ROLE_ADDRESS = re.compile(r"(?:mailer-daemon|postmaster|abuse)@")
 # What stands before an address that is not the failed one.
 NOT_A_RECIPIENT = re.compile(

@@ -27,6 +27,7 @@ NO_SUCH_ADDRESS = any_of(
     r"\b(?:could ?n[o']t|can ?not|can't|unable to) (?:find|resolve|locate) (?:any |the |a )?(?:host|domain"
     r"|recipient|user|mail)",
     r"\bindicated no smtp service\b|\bcheck (?:if|that) (?:the )?address is correct\b|\bnot a registered \S+ user\b",
+    r"\b(?:host|domain) \S{1,99} not found\b|\b5\.1\.1 \S{1,9} inactive\b",
     r"\bname or service not known\b|\bnot listed in (?:the )?(?:domino|public|address)|\bno (?:account|user) by that\b",
     r"\b5\.4\.1 .{0,80}recipient address rejected: access denied|\brecipient address rejected: undeliverable address",
     r"\b(?:empfanger|benutzer|adresse|postfach)\b.{0,40}(?:unbekannt|existiert nicht|nicht gefunden)",
@@ -40,11 +41,13 @@ ABOUT_THE_SENDER = any_of(
     r"|does|is )",
     r"\b(?:invalid|unknown|bad|unroute?able|domain of) sender\b|\bfrom:? (?:address|header|domain)\b|\b5\.1\.[78]\b",
     r"\b(?:after|reply to) mail from\b|\bclient host\b|\breverse (?:dns|lookup|hostname)\b|\bptr\b|\bhelo command\b",
+    r"\bmy name was rejected\b|\b(?:after|reply to) (?:helo|ehlo)\b",
     r"\b(?:spf|dkim|dmarc)\b.{0,40}\b(?:fail|polic|reject)",
 )
 # These sound like a missing address and are not.
 FALSE_ALARM = any_of(
-    r"\b550 : user unknown",  # KDDI's filter; for a missing user it names the address.
+    r"\b550:? : user unknown",  # KDDI's filter; for a missing user it names the address.
+    r"\bhost not found, try again\b|\bmalformed or unexpected name server reply\b",
     r"\bgoogle ?groups?\b|\bgroupes? google|\bgoogle 群組|\bprocmail:|\brecipient preferences\b",
 )
 # A server that took the recipient and then refused the content is filtering, whatever it says.
@@ -67,6 +70,7 @@ OTHER_CAUSE = any_of(
     r"\btoo (?:large|big|many)\b|\b(?:disabled|suspended|inactive|frozen|locked)\b|\bloop|\bauthenticat",
     r"\bnot authori[sz]ed",
 )
+BLOCK_LIST = re.compile("spamhaus|spamcop|barracudacentral|dnsbl", re.I)
 MAILBOX_REFUSED = any_of(
     r"\bmailbox (?:is )?(?:unavailable|not available)\b|\brecipient (?:address )?rejected\b(?!:)|\b5\d\d @ rejected$"
 )
@@ -91,7 +95,7 @@ def hardness(explanation: str, status: str = "", transcript: str = "") -> bool |
         return False
     if NO_SUCH_ADDRESS.search(words):
         return True
-    if OTHER_CAUSE.search(words):
+    if OTHER_CAUSE.search(words) or BLOCK_LIST.search(explanation):
         return False
     if HARD_STATUSES.intersection(statuses):
         return True

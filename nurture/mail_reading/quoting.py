@@ -19,9 +19,9 @@ SEPARATOR = re.compile(
 )
 FROM_LABEL = re.compile(r"\*?(?:from|von|de|da|van|från|fra|od|от|发件人|差出人) ?\*?[:：]", re.I)
 OTHER_LABEL = re.compile(
-    r"\*?(?:(?P<when>sent|date|gesendet|datum|envoyé(?: le)?|enviad[oa](?: el| em)?|fecha|inviato|data|verzonden"
-    r"|skickat|sendt|dato|отправлено|发送时间|送信日時)|(?P<topic>subject|betreff|objet|asunto|oggetto|assunto|onderwerp"
-    r"|ämne|emne|тема|主题|件名)|to|an|à|para|a|aan|till?|cc|кому|收件人|宛先) ?\*?[:：]",
+    r"\*?(?:(?P<mail_only>sent|gesendet|envoyé(?: le)?|enviad[oa](?: el| em)?|inviato|verzonden|skickat|sendt"
+    r"|отправлено|发送时间|送信日時|subject|betreff|objet|asunto|oggetto|assunto|onderwerp|ämne|emne|тема|主题|件名)"
+    r"|date|datum|fecha|data|dato|to|an|à|para|a|aan|till?|cc|кому|收件人|宛先) ?\*?[:：]",
     re.I,
 )
 _WROTE = (
@@ -109,7 +109,7 @@ def _starts_header_block(lines: list[str], index: int) -> bool:
     labels = [label for line in block if (label := OTHER_LABEL.match(line))]
     if sender is None or not labels:
         return False
-    return "@" in sender or (len(labels) > 1 and any(label["topic"] or "@" in label.string for label in labels))
+    return "@" in sender or (len(labels) > 1 and any(label["mail_only"] or "@" in label.string for label in labels))
 
 
 def _below_our_footer(history: list[str]) -> str:

@@ -33,6 +33,8 @@ def report(*recipients, notice="Your message was not delivered."):
         ("5.1.1", "550 User is over quota", "soft_bounce"),
         ("5.7.1", "550 Mailbox unavailable: your address is on a blacklist", "soft_bounce"),
         ("5.1.8", "553 Sender address rejected: Domain not found", "soft_bounce"),
+        ("5.1.3", "553 https://lists.example.net/dnsbl?ip=192.0.2.1", "soft_bounce"),
+        ("5.4.4", "Host not found, try again", "soft_bounce"),
         ("5.3.4", "552 Message too big", "soft_bounce"),
         ("4.1.1", "450 User unknown, try later", "soft_bounce"),
         ("5.0.0", "550 Unknown user (in reply to end of DATA command)", "soft_bounce"),
