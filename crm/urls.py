@@ -3,9 +3,12 @@ from django.urls import path
 from crm.capture import public
 from crm.capture import views as forms
 from crm.companies import views as companies
+from crm.consents import public as consent_pages
+from crm.consents.views import record_consent
 from crm.contacts import list_views, panel_views
 from crm.exports import views as exports
 from crm.imports import views as imports
+from crm.tasks import views as tasks
 
 urlpatterns = [
     path("leads/", list_views.lead_list, name="leads"),
@@ -39,5 +42,13 @@ urlpatterns = [
     path("exports/", exports.export_list, name="exports"),
     path("exports/new/", exports.new_export, name="export-new"),
     path("exports/<uuid:export_id>/download/", exports.download_export, name="export-download"),
+    path("leads/<uuid:contact_id>/consents/", record_consent),
+    path("tasks/", tasks.task_list, name="tasks"),
+    path("tasks/add/", tasks.add, name="task-add"),
+    path("tasks/<uuid:task_id>/", tasks.edit),
+    path("tasks/<uuid:task_id>/tick/", tasks.tick),
+    path("tasks/<uuid:task_id>/delete/", tasks.delete, name="task-delete"),
+    path("u/<slug:token>/", consent_pages.unsubscribe),
+    path("confirm/<slug:token>/", consent_pages.confirm),
     path("f/<slug:token>/", public.form_endpoint, name="form-submit"),
 ]

@@ -5,9 +5,11 @@ from classify.llm import api as llm
 from classify.scoring import api as scoring
 from crm.capture import api as capture
 from crm.companies.api import CompanyViewSet
+from crm.consents.api import ConsentsView
 from crm.contacts.api import ContactViewSet
 from crm.exports.api import ExportViewSet
 from crm.imports.api import ImportViewSet
+from crm.tasks.api import TaskViewSet
 from nukipa.core.approvals.api import ApprovalViewSet
 from nukipa.core.audit.api import AuditViewSet
 from nukipa.core.connections.api import ConnectionViewSet
@@ -15,6 +17,8 @@ from nukipa.core.jobs.api import JobViewSet
 from nukipa.core.keys.api import ApiKeyViewSet
 from nukipa.core.notifications.api import NotificationViewSet
 from nukipa.core.workspaces import api as workspaces
+from nurture.messaging import api as messaging
+from nurture.sequences import api as sequences
 
 app_name = "api"
 
@@ -33,6 +37,10 @@ router.register("held-submissions", capture.HeldSubmissionViewSet)
 router.register("invitations", workspaces.InvitationViewSet)
 router.register("jobs", JobViewSet)
 router.register("members", workspaces.MemberViewSet)
+router.register("messages", messaging.MessageViewSet)
+router.register("sequences", sequences.SequenceViewSet)
+router.register("enrollments", sequences.EnrollmentViewSet)
+router.register("tasks", TaskViewSet)
 router.register("notifications", NotificationViewSet)
 
 urlpatterns = [
@@ -41,6 +49,9 @@ urlpatterns = [
     path("contacts/<uuid:pk>/classifications/", llm.ClassificationsView.as_view()),
     path("contacts/<uuid:pk>/score/", scoring.ScoreView.as_view()),
     path("contacts/<uuid:pk>/score/override/", scoring.OverrideView.as_view()),
+    path("contacts/<uuid:pk>/consents/", ConsentsView.as_view()),
+    path("contacts/<uuid:pk>/sandbox-answer/", messaging.SandboxAnswerView.as_view()),
+    path("inbound-email/", messaging.InboundEmailView.as_view()),
     path("events/", capture.BehaviourView.as_view()),
     path("scoring/", scoring.PolicyView.as_view()),
     path("scoring/recalculate/", scoring.RecalculateView.as_view()),

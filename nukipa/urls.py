@@ -12,6 +12,7 @@ urlpatterns = [
     path("", RedirectView.as_view(pattern_name="leads"), name="home"),
     path("", include("crm.urls")),
     path("", include("classify.urls")),
+    path("", include("nurture.urls")),
     path("", include("nukipa.core.urls")),
     path("admin/", admin.site.urls),
     re_path("^healthz/?$", health.alive),

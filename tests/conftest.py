@@ -6,6 +6,7 @@ import shutil
 import tempfile
 
 import django
+import pytest
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
@@ -16,13 +17,20 @@ HOME = tempfile.mkdtemp(prefix="nukipa-tests-")
 # Playwright's event loop would make Django refuse queries from the same thread.
 os.environ.update(NUKIPA_HOME=HOME, DJANGO_SETTINGS_MODULE="nukipa.settings", DJANGO_ALLOW_ASYNC_UNSAFE="1")
 django.setup()
+pytest.register_assert_rewrite("tests.support")
 
 hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 hypothesis_settings.load_profile("seeded")
 
-pytest_plugins = ["tests.support.database", "tests.support.cast", "tests.support.fakes", "tests.support.stack"]
+pytest_plugins = [
+    "tests.support.database",
+    "tests.support.cast",
+    "tests.support.fakes",
+    "tests.support.stack",
+    "tests.support.outreach",
+]
 
 
 def pytest_unconfigure():

@@ -7,7 +7,7 @@ from crm.timeline.kinds import Story, activity_kind
 from nukipa.core.actors import Role
 from nukipa.core.connections.providers import add_provider
 from nukipa.core.events.models import Event
-from nukipa.core.events.services import at_once
+from nukipa.core.events.services import at_once, publish
 from nukipa.core.jobs.models import Job, JobStatus
 from nukipa.core.jobs.services import enqueue, job_kind
 from nukipa.core.work import Queue
@@ -20,8 +20,12 @@ job_kind(services.JOB_KIND, Queue.OUTSIDE, cancel_role=Role.REP)(services.classi
 def queue_classification(event: Event) -> None:
     # A job that has not begun will read this too, so a burst of submissions costs one call.
     waiting = Job.objects.filter(kind=services.JOB_KIND, contact_id=event.contact_id, status=JobStatus.QUEUED)
-    if ai_access() and not waiting.filter(requested_by__source=event.actor.source).exists():
-        enqueue(services.JOB_KIND, event.actor, contact_id=event.contact_id)
+    asked = {"match": True} if event.payload.get("match") else {}
+    if not ai_access():
+        payload = {"contact_id": event.contact_id, "arguments": asked}
+        publish("crm.contact.classification_skipped", payload, actor=event.actor, contact_id=event.contact_id)
+    elif not waiting.filter(requested_by__source=event.actor.source).exists():
+        enqueue(services.JOB_KIND, event.actor, asked, contact_id=event.contact_id)
 
 
 @activity_kind("classification", "spark")

@@ -39,5 +39,6 @@ ANTHROPIC = Provider(
     credentials=Credentials,
     config=Config,
     test=_test,
+    group="AI",
     destination=("base_url",),
 )

@@ -73,6 +73,7 @@ def _apply(run: Run, result: dict[str, Any], answer: "Answer") -> Classification
         "model": answer.model,
     }
     payload = {"contact_id": contact.pk, "job_id": run.job.pk, "is_spam": result["is_spam"]}
+    payload |= {"asked_by": run.job.requested_by, "arguments": run.job.arguments}
     record(
         run.actor.as_agent("classification", answer.model),
         [Entry(contact, "classification", body)],

@@ -17,8 +17,9 @@ from nukipa.core.values import fold
 
 # Per kind, so that a flood of page views cannot push out a form.
 NEWEST_PER_KIND = 200
+NO_SIGN_OF_INTEREST = ("opt_out", "possible_opt_out", "wrong_number", "not_interested")
 # What our own side wrote, and who the lead is, say nothing of what they want.
-NOT_THE_LEADS_WORDS = {"form", "form_id", "origin", "remarks", "referrer", "referrer_url"}
+NOT_THE_LEADS_WORDS = {"form", "form_id", "subject", "label", "origin", "remarks", "referrer", "referrer_url"}
 NOT_THE_LEADS_WORDS |= {"email", "phone", "first_name", "last_name", "company", "company_name", "job_title"}
 
 
@@ -76,5 +77,6 @@ def signals_of(contact_ids: Sequence[UUID], now: datetime) -> dict[UUID, list[Si
         )
         found = defaultdict(list)
         for contact_id, kind, body, created_at in cursor:
-            found[contact_id].append(signal_of(kind, json.loads(body), now - created_at))
+            if (told := json.loads(body)).get("label") not in NO_SIGN_OF_INTEREST:
+                found[contact_id].append(signal_of(kind, told, now - created_at))
     return found

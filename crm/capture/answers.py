@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from django.core.exceptions import ValidationError
 
-from crm.capture.questions import ALIASES, HONEYPOT, STANDARD, SUBMISSION_ID
+from crm.capture.questions import ALIASES, HONEYPOT, STANDARD, SUBMISSION_ID, is_checkbox
 from crm.contacts import fields as contact_fields
 from crm.contacts.models import UTM_FIELDS
 from crm.contacts.names import split_name
@@ -24,6 +24,8 @@ NOT_ANSWERS = {HONEYPOT, SUBMISSION_ID, "csrfmiddlewaretoken", "referrer_url", "
 class Reading:
     contact_fields: dict[str, Any]
     remarks: list[str]
+    # The wording of each consent that was ticked, by type.
+    consents: dict[str, str]
 
 
 def normalised(sent: Mapping[str, Any]) -> dict[str, Any]:
@@ -71,10 +73,14 @@ def read(questions: list[dict[str, Any]], answers: Mapping[str, Any]) -> Reading
         key: ["Please fill this in."] for key in asked if asked[key]["required"] and _is_blank(asked[key], answers)
     }
     found: dict[str, Any] = {}
+    consents = {}
     for key, answer in answers.items():
         try:
             if key in STANDARD:
                 found |= _standard(key, answer)
+            elif key in asked and asked[key]["type"].startswith("consent:"):
+                if _is_ticked(answer):
+                    consents[asked[key]["type"].removeprefix("consent:")] = asked[key]["label"]
             elif key in asked:
                 found.setdefault("custom", {})[key] = _custom(asked[key], answer)
         except ValidationError as error:
@@ -88,16 +94,16 @@ def read(questions: list[dict[str, Any]], answers: Mapping[str, Any]) -> Reading
         errors["email" if "email" in asked else "phone"] = ["Please give an email address or a phone number."]
     if errors:
         raise ValidationError(errors)
-    return Reading({name: value for name, value in found.items() if value}, remarks)
+    return Reading({name: value for name, value in found.items() if value}, remarks, consents)
 
 
 def _is_blank(question: dict[str, Any], answers: Mapping[str, Any]) -> bool:
     answer = answers.get(question["key"])
-    return not _is_ticked(answer) if question["type"] == "checkbox" else answer is None
+    return not _is_ticked(answer) if is_checkbox(question) else answer is None
 
 
 def _is_ticked(answer: Any) -> bool:
-    return str(answer).lower() not in ("none", "false", "0", "no", "off")
+    return str(answer).lower() in ("true", "1", "yes", "on", "y", "checked")
 
 
 def _standard(key: str, answer: Any) -> dict[str, Any]:

@@ -40,6 +40,7 @@ class FormSerializer(serializers.ModelSerializer):
             "button_label",
             "success_message",
             "redirect_url",
+            "double_opt_in",
             "is_active",
             "submit_url",
             "snippet",

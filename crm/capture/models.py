@@ -12,6 +12,7 @@ class Form(TenantModel):
     button_label = models.CharField(max_length=200, default="Send")
     success_message = models.TextField(default="Thank you. We will be in touch.")
     redirect_url = models.CharField(max_length=2000, blank=True)
+    double_opt_in = models.BooleanField(default=False)
     is_active = models.BooleanField(default=True)
 
     class Meta:

@@ -14,13 +14,13 @@ from django.views.decorators.http import require_http_methods
 from crm.capture import answers as reading
 from crm.capture import submissions
 from crm.capture.models import Form
-from crm.capture.questions import HONEYPOT, STANDARD, SUBMISSION_ID
+from crm.capture.questions import HONEYPOT, STANDARD, SUBMISSION_ID, is_checkbox
 from nukipa.core import ratelimit
 from nukipa.core.api.errors import validation_body
 from nukipa.core.api.parsers import parse_json_object
 from nukipa.core.ids import new_token
 from nukipa.core.tenancy.scope import resolve_one, workspace_scope
-from nukipa.core.web.clients import client_country, client_network
+from nukipa.core.web.clients import client_address, client_country, client_network
 from nukipa.core.web.errors import error_response, wants_json
 from nukipa.core.web.limits import body_limit
 from nukipa.core.web.middleware import EMBEDDABLE_POLICY
@@ -72,7 +72,7 @@ def _receive(request: HttpRequest, form: Form) -> HttpResponse:
             submissions.hold(form, answers, origin)
         else:
             submission_id = str(sent.get(SUBMISSION_ID) or request.headers.get("Idempotency-Key", ""))
-            submissions.submit(form, answers, origin, submission_id)
+            submissions.submit(form, answers, origin, submission_id, client_address(request))
     except ValidationError as error:
         return _refusal(request, form, sent, validation_body(error), 400)
     # The same answer for a new lead, a known one and a bot.
@@ -105,6 +105,7 @@ def shown_questions(form: Form, sent: Mapping[str, Any], errors: Mapping[str, An
         | {
             "value": sent.get(question["key"], ""),
             "errors": errors.get(question["key"], []),
+            "is_checkbox": is_checkbox(question),
             "input_type": "tel" if question["type"] == "phone" else question["type"],
             "autocomplete": STANDARD.get(question["key"], ("", "", ""))[2],
         }

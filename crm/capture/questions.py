@@ -6,6 +6,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from crm.consents.models import ConsentType
 from nukipa.core import values
 
 TYPES = {
@@ -17,6 +18,8 @@ TYPES = {
     "date": "Date",
     "select": "Choice",
     "checkbox": "Checkbox",
+    # A checkbox that goes into the consent ledger, with its label as the wording.
+    **{f"consent:{name}": f"Consent: {text}" for name, text in ConsentType.choices},
 }
 # Key: label, type, and the browser's autocomplete token.
 STANDARD = {
@@ -93,6 +96,10 @@ def clean_questions(value: Any) -> list[dict[str, Any]]:
     if not {"email", "phone"} & set(keys):
         raise ValidationError("A form must ask for an email or a phone number.")
     return questions
+
+
+def is_checkbox(question: dict[str, Any]) -> bool:
+    return question["type"].startswith(("checkbox", "consent:"))
 
 
 def default_questions() -> list[dict[str, Any]]:

@@ -19,6 +19,7 @@ CLEANERS: dict[str, values.Cleaner] = {
     "button_label": values.required_line,
     "success_message": lambda value: values.required_line(value, 1000),
     "redirect_url": values.web_address,
+    "double_opt_in": values.boolean,
     "is_active": values.boolean,
 }
 

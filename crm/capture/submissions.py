@@ -11,6 +11,7 @@ from django.db import transaction
 from crm.capture.answers import read
 from crm.capture.models import Form, HeldSubmission
 from crm.companies.services import hold_companies
+from crm.consents.opt_ins import take_from_form
 from crm.contacts import identity, services
 from crm.contacts.models import UTM_FIELDS, Contact
 from crm.timeline.models import Activity
@@ -25,7 +26,9 @@ MOST_HELD_PER_FORM = 1000
 
 
 @transaction.atomic
-def submit(form: Form, answers: dict[str, Any], origin: dict[str, str], submission_id: str = "") -> Activity:
+def submit(
+    form: Form, answers: dict[str, Any], origin: dict[str, str], submission_id: str = "", ip_address: str | None = None
+) -> Activity:
     """The same answers with the same `submission_id`, as from a double click, count once."""
     reading = read(form.questions, answers)
     content = json.dumps([str(form.pk), submission_id, answers], sort_keys=True)
@@ -42,10 +45,14 @@ def submit(form: Form, answers: dict[str, Any], origin: dict[str, str], submissi
         # The visitor cannot be told, and no colleague may be picked by chance: keep them apart.
         contact = Contact.objects.select_for_update(no_key=True).filter(phone=fields["phone"], email=None).first()
         remarks.append("Other contacts share this phone number. Check whether this is one of them.")
+    is_new = contact is None
     if contact is None:
         contact = services.insert(actor, fields)
     else:
         services.change(actor, contact, _blanks_only(contact, fields))
+    if reading.consents:
+        proof = {"ip_address": ip_address, "evidence_url": origin.get("landing_url", form.submit_url)}
+        take_from_form(actor, contact, reading.consents, is_new=is_new, must_confirm=form.double_opt_in, **proof)
     body = {
         "form_id": form.pk,
         "form": form.name,

@@ -27,6 +27,11 @@ class SettingsForm(forms.Form):
     redirect_url = forms.CharField(
         label="Thank-you page", required=False, help_text="Optional. Visitors go there in place of the message."
     )
+    double_opt_in = forms.BooleanField(
+        label="Have everyone confirm their consent by email",
+        required=False,
+        help_text="People you already know always confirm.",
+    )
     is_active = forms.BooleanField(label="Accept submissions", required=False)
 
 

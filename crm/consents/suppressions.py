@@ -12,7 +12,7 @@ Reasons = Mapping[str | None, set[str]]
 
 
 def address_hash(address: str) -> str:
-    return hmac.digest(current_workspace().address_key.encode(), address.encode(), "sha256").hex()
+    return hmac.digest(current_workspace().address_key.encode(), address.encode(), "sha256")[:16].hex()
 
 
 def suppress(refusals: Iterable[tuple[str | None, Refusal]], source: str) -> None:

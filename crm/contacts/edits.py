@@ -26,6 +26,8 @@ NOT_PLAIN = {
 }
 
 
+# Their new values go into the event, since they decide whether outreach goes on.
+AXES = ("stage", "status", "do_not_contact", "email_opted_out")
 # The workspace's tag spellings, where a caller has looked them up for many contacts at once.
 Spellings = Mapping[str, str] | None
 
@@ -50,7 +52,14 @@ class Edit:
         if contact._state.adding:
             payload = {"contact_id": contact_id, "email": contact.email, "source": contact.source}
             return [draft("crm.contact.created", payload | {"enrich": self.wants_enrichment}, contact_id)]
-        events = [draft("crm.contact.updated", {"contact_id": contact_id, "fields": list(self.changes)}, contact_id)]
+        axes = {name: self.changes[name]["to"] for name in AXES if name in self.changes}
+        events = [
+            draft(
+                "crm.contact.updated",
+                {"contact_id": contact_id, "fields": list(self.changes), "axes": axes},
+                contact_id,
+            )
+        ]
         if move := self.changes.get("stage"):
             events.append(draft("crm.contact.lifecycle_changed", {"contact_id": contact_id, **move}, contact_id))
         return events

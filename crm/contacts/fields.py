@@ -94,15 +94,6 @@ def check_can_own(user_id: UUID | None, field: str = "owner_user_id") -> None:
         raise ValidationError({field: ["Must be a current member with the rep or admin role."]})
 
 
-def company(value: Any) -> Company | None:
-    if value is None or value == "":
-        return None
-    company_id = parse_id(value)
-    if found := company_id and Company.objects.filter(pk=company_id).first():
-        return found
-    raise ValidationError("Must be the id of a company of this workspace.")
-
-
 reason = partial(values.text, longest=LONGEST_REASON)
 
 CLEANERS: dict[str, values.Cleaner] = {
@@ -114,7 +105,7 @@ CLEANERS: dict[str, values.Cleaner] = {
     "address": address,
     "social_links": keyed_texts,
     "timezone": values.time_zone,
-    "company": company,
+    "company": values.reference_to(Company),
     "company_name": values.line,
     "stage": partial(values.choice, allowed=Stage.values),
     "status": partial(values.choice, allowed=Status.values),

@@ -155,8 +155,8 @@ def save_edits(
     )
 
 
-def classification_request(contact: Contact) -> Event:
-    return draft("crm.contact.classification_requested", {"contact_id": contact.pk}, contact.pk)
+def classification_request(contact: Contact, then_match: bool = False) -> Event:
+    return draft("crm.contact.classification_requested", {"contact_id": contact.pk, "match": then_match}, contact.pk)
 
 
 def _requests(contact: Contact, fields: Mapping[str, Any]) -> list[Event]:

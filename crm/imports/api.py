@@ -45,6 +45,9 @@ class ImportOptionsSerializer(serializers.Serializer):
     clear_blanks = serializers.BooleanField(required=False)
     tags = serializers.ListField(child=serializers.CharField(), required=False)
     classify = serializers.BooleanField(required=False)
+    enroll = serializers.BooleanField(required=False, help_text="Match the leads to sequences.")
+    consents = serializers.ListField(child=serializers.CharField(), required=False, help_text="Types they granted.")
+    consent_wording = serializers.CharField(required=False)
 
 
 class UploadSerializer(ImportOptionsSerializer):
@@ -117,8 +120,8 @@ class ImportViewSet(ReadViewSet):
     def create(self, request: Request) -> Response:
         """Takes the file as the part `file`, or as the whole body with the options in the query."""
         given: dict[str, Any] = {**request.query_params.dict(), **dict(self.body.items())}
-        if hasattr(request.data, "getlist") and len(tags := request.data.getlist("tags")) > 1:
-            given["tags"] = tags
+        if hasattr(request.data, "getlist"):
+            given |= {name: many for name in ("tags", "consents") if len(many := request.data.getlist(name)) > 1}
         if not isinstance(file := given.get("file"), File):
             raise invalid("file", "Send a file, as this part of a multipart form or as the whole body.")
         is_dry = values.clean_field("dry_run", given.get("dry_run", False), values.flag)

@@ -82,7 +82,8 @@ def import_batch(actor: Actor, import_id: UUID, options: Options, rows: Sequence
         for entry in edit.entries:
             entry.body["import_id"] = import_id
     if options.classify:
-        batch.events += [classification_request(edit.contact) for edit in edits]
+        batch.events += [classification_request(edit.contact, then_match=options.enroll) for edit in edits]
     save_edits(batch.actor, edits, entries=batch.entries, events=batch.events, saving=batch.saving)
+    insert_all(batch.rows)
     insert_all(result.rows)
     return result

@@ -84,6 +84,8 @@ class Merger:
         if name := fields.pop("company_name", None):
             is_same = stored and values.fold(stored.company_name) == values.fold(name)
             fields |= {} if is_same else {"company": self._companies[values.fold(name)]}
+        if stored:  # Whether a lead is real decides whether messages leave, which is no file's to change.
+            fields.pop("is_test", None)
         if "owner" in given:
             self._set_owner(person, fields)
         if "disqualified_reason" in fields and fields.get("status") != "unqualified":

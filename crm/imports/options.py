@@ -7,6 +7,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from crm.consents.models import ConsentType
 from crm.contacts import fields
 from crm.imports.reading import TARGETS, ReadOptions
 from nukipa.core import values
@@ -24,6 +25,9 @@ class Options:
     clear_blanks: bool = False
     tags: list[str] = field(default_factory=list)
     classify: bool = False
+    enroll: bool = False
+    consents: list[str] = field(default_factory=list)
+    consent_wording: str = ""
 
     @property
     def for_reading(self) -> ReadOptions:
@@ -47,6 +51,11 @@ CLEANERS: dict[str, values.Cleaner] = {
     "clear_blanks": values.flag,
     "tags": lambda value: fields.tags(value.split(",") if isinstance(value, str) else value),
     "classify": values.flag,
+    "enroll": values.flag,
+    "consents": lambda value: values.list_of(lambda name: values.choice(name, ConsentType.values))(
+        value.split(",") if value and isinstance(value, str) else value
+    ),
+    "consent_wording": lambda value: values.text(value, 4000),
 }
 
 

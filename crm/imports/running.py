@@ -21,6 +21,7 @@ from crm.imports.staging import Staged, staged
 from nukipa.core import values
 from nukipa.core.actors import Actor
 from nukipa.core.audit.services import audit
+from nukipa.core.events.services import publish
 from nukipa.core.files.models import StoredFile
 from nukipa.core.files.services import local_copy
 from nukipa.core.jobs.run import JobFailed, Run
@@ -134,5 +135,6 @@ def import_job(run: Run) -> None:
             refresh_statistics_as_it_grows(created_before, source.counts["created"])
     with run.last_batch() as result:
         StoredFile.objects.filter(pk=source.file_id).delete()  # type: ignore[misc]
+        publish("crm.import.finished", {"import_id": source.pk}, actor=run.actor)
         audit(run.actor, "import.finished", import_id=source.pk, **source.counts)
         result |= {"import_id": source.pk, **source.counts}

@@ -42,6 +42,8 @@ class Batch:
     # What steps add beyond each contact's own edit.
     entries: list[Entry] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
+    # Rows of one table that hang on the contacts, to insert after them.
+    rows: list[Any] = field(default_factory=list)
     saving: set[str] = field(default_factory=set)
 
 

@@ -8,6 +8,7 @@ from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
+from crm.consents.models import ConsentType
 from crm.imports import services
 from crm.imports.downloads import rejected_rows_response
 from crm.imports.models import Import, Outcome, Phase
@@ -22,7 +23,7 @@ from nukipa.core.web.limits import FORM_OVERHEAD, body_limit
 from nukipa.core.web.responses import changed, is_htmx
 from nukipa.core.workspaces.forms import region_choices
 
-FLAGS = ("clear_blanks", "classify")
+FLAGS = ("clear_blanks", "classify", "enroll")
 
 
 @member(Role.REP)
@@ -51,7 +52,12 @@ def import_page(request: MemberRequest, import_id: UUID) -> HttpResponse:
     context: dict[str, Any] = {"source": source, "job": source.job, "here": f"/imports/{source.pk}/"}
     if source.phase == Phase.PREVIEW:
         asked = {question["option"] for question in source.reading.get("questions", ())}
-        context |= {"targets": TARGETS.items(), "regions": region_choices(), "counts": source.preview.get("counts")}
+        context |= {
+            "consent_types": ConsentType.choices,
+            "targets": TARGETS.items(),
+            "regions": region_choices(),
+            "counts": source.preview.get("counts"),
+        }
         context["answered"] = [
             name for name in ("encoding", "date_order") if source.options[name] and name not in asked
         ]
@@ -68,6 +74,7 @@ def change_options(request: MemberRequest, import_id: UUID) -> HttpResponse:
     source, posted = Import.objects.get(pk=import_id), request.POST.dict()
     given: dict[str, Any] = {name: posted[name] for name in CLEANERS if name in posted}
     given |= {name: name in posted for name in FLAGS}
+    given["consents"] = request.POST.getlist("consents")
     chosen = {
         str(column["index"]): target
         for column in source.reading.get("columns", ())

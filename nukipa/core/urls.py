@@ -3,6 +3,7 @@ from django.urls import include, path
 from nukipa.core.approvals import views as approvals
 from nukipa.core.audit.views import audit_log
 from nukipa.core.connections import views as connections
+from nukipa.core.connections import webhooks
 from nukipa.core.jobs import views as jobs
 from nukipa.core.keys import views as keys
 from nukipa.core.notifications import views as notifications
@@ -13,6 +14,7 @@ urlpatterns = [
     path("approvals/", approvals.approval_list, name="approvals"),
     path("approvals/<uuid:approval_id>/approve/", approvals.approve, name="approve"),
     path("approvals/<uuid:approval_id>/reject/", approvals.reject, name="reject"),
+    path("hooks/<slug:token>/", webhooks.receive),
     path("jobs/<uuid:job_id>/cancel/", jobs.cancel, name="job-cancel"),
     path("notifications/", notifications.notification_list, name="notifications"),
     path("notifications/bell/", notifications.bell, name="notification-bell"),

@@ -13,6 +13,8 @@ from urllib.parse import urlsplit
 from django.core.exceptions import ValidationError
 from email_validator import EmailNotValidError, validate_email
 
+from nukipa.core.ids import parse_id
+
 Cleaner = Callable[[Any], Any]
 
 UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
@@ -117,6 +119,37 @@ def web_address(value: Any) -> str:
     if address and not is_sound:
         raise ValidationError("Must be a web address that starts with https:// or http://.")
     return address
+
+
+def number(value: Any, lowest: float, highest: float) -> float:
+    if type(value) not in (int, float) or not lowest <= value <= highest:
+        raise ValidationError(f"Must be a number from {lowest:,} to {highest:,}.")
+    return float(value)
+
+
+def reference_to(model: Any, required: bool = False) -> Cleaner:
+    """Cleans an id into the row of this workspace that it names."""
+
+    def clean(value: Any) -> Any:
+        if not required and (value is None or value == ""):
+            return None
+        if found := (row_id := parse_id(value)) and model.objects.filter(pk=row_id).first():
+            return found
+        raise ValidationError(f"Must be the id of a {model._meta.verbose_name} of this workspace.")
+
+    return clean
+
+
+def list_of(clean: Cleaner, most: int = 100) -> Cleaner:
+    """A lone value counts as a list of one."""
+
+    def clean_list(value: Any) -> list[Any]:
+        items = value if isinstance(value, list) else [] if value is None or value == "" else [value]
+        if len(items) > most:
+            raise ValidationError(f"Must have at most {most} entries.")
+        return list(dict.fromkeys(map(clean, items)))
+
+    return clean_list
 
 
 def check_json(value: Any, path: str = "", depth: int = 0) -> None:

@@ -14,9 +14,10 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from django.db import InterfaceError, OperationalError, models
+from django.utils import timezone
 
 from nukipa.core.background import BackgroundSender
-from nukipa.core.tenancy.scope import workspace_scope
+from nukipa.core.tenancy.scope import resolve, workspace_scope
 
 logger = logging.getLogger(__name__)
 
@@ -95,3 +96,15 @@ def _one_round(queue: Queue) -> bool:
 
 def backoff_seconds(attempts: int, first: float = 2, longest: float = 900) -> float:
     return min(first * 2 ** min(attempts - 1, 20), longest) * random.uniform(1, 1.25)
+
+
+def due_rows(resolver: str, take_one: Callable[[], bool], per_turn: int = 1) -> Source:
+    """`resolver` names a database function that finds the workspaces with rows due by a given time."""
+
+    def take_turn() -> bool:
+        taken = 0
+        while taken < per_turn and not stopping.is_set() and take_one():
+            taken += 1
+        return taken > 0
+
+    return Source(lambda: resolve(resolver, timezone.now()), take_turn)

@@ -6,7 +6,7 @@ export const shortcut = (key, action) => shortcuts.set(key, action);
 
 document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing || one("dialog[open]")) return;
-  const control = event.target.closest("input:not([type=checkbox]), textarea, select");
+  const control = event.target.closest("input:not([type=checkbox], [type=radio]), textarea, select");
   if (control) {
     if (event.key !== "Escape") return;
     if (control.closest(".fact")) control.form.reset();

@@ -32,7 +32,7 @@ on("change", "form[data-submit-on-change]", (form) => form.requestSubmit());
 function settle(form) {
   for (const [control, sent] of sentValues.get(form)) {
     if (control.type === "hidden" || control.value !== sent) continue;
-    if (control.type === "checkbox") control.defaultChecked = control.checked;
+    if (control.matches("[type=checkbox], [type=radio]")) control.defaultChecked = control.checked;
     else if (control.options) for (const option of control.options) option.defaultSelected = option.selected;
     else if ("clears" in form.dataset) control.value = control.defaultValue;
     else control.defaultValue = sent;

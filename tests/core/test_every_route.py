@@ -7,19 +7,21 @@ import pytest
 from tests.support.cast import Api
 from tests.support.world import all_routes, build_world, filled
 
-PUBLIC = re.compile(r"/($|\^|admin/|api/(schema|docs)/|login/|logout/|password/|setup/|invitations/|f/|workspaces/)")
+PUBLIC = re.compile(
+    r"/($|\^|admin/|api/(schema|docs)/|login/|logout/|password/|setup/|invitations/|f/|u/|confirm/|hooks/|workspaces/)"
+)
 ROUTES = [(route, view) for route, view in all_routes() if not PUBLIC.match(route)]
 API = [route for route, _ in ROUTES if route.startswith("/api/")]
 PAGES = [route for route, _ in ROUTES if route not in API]
 METHODS = ("GET", "POST", "PATCH", "PUT", "DELETE")
 
 ADMINS_READ = re.compile(
-    r"/api/v1/(api-keys|audit-log|connections|invitations|notifications)/|/settings/(?!profile)|/forms/(new|.*edit)"
+    r"/api/v1/(api-keys|audit-log|connections|invitations|notifications)/|/settings/(?!profile)|/(forms|sequences)/(new|.*edit)"
 )
 ADMINS_WRITE = re.compile(
-    r"/api/v1/(context-documents|forms|members|workspace)/|/api/v1/scoring/$|(/api/v1)?/approvals/|/forms/.*delete"
+    r"/api/v1/(context-documents|forms|sequences|messages/release|members|workspace)/|/api/v1/scoring/$|(/api/v1)?/approvals/|/outbox/release|/(forms|sequences)/.*(delete|switch)"
 )
-REPS_READ = re.compile(r"/(leads|companies)/new/|(/api/v1)?/(im|ex)ports/")
+REPS_READ = re.compile(r"/(leads|companies)/new/|(/api/v1)?/(im|ex)ports/|/tasks/<")
 VIEWERS_WRITE = re.compile(r"/notifications/|/settings/profile/")
 ODD_VALUES = [None, True, -1, 10**30, 1.5, "", "x" * 300, "'\"<{%", [], [None], [[1]], {}, {"a": {"b": []}}]
 

@@ -59,7 +59,7 @@ def test_editing_in_the_panel_while_updates_arrive(team, rep):
     contact = team.post("contacts/", {"email": "ada@example.com"})
     path = f"contacts/{contact['id']}/"
     visit(rep, f"/leads/{contact['id']}/")
-    panel, note = rep.locator("#panel"), rep.get_by_label("Note", exact=True)
+    panel, note = rep.locator("#panel"), rep.get_by_label("Note text")
     phone = panel.get_by_role("textbox", name="Phone")
 
     note.fill("Half a thought")

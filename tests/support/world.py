@@ -26,7 +26,16 @@ def build_world(team, fake_url):
     export = api.post("exports/", {}, 202)
     api.post(f"approvals/{export['approval_id']}/approve/", expect=200)
     run_workers()
+    steps = [{"channel": "email", "subject": "Zebra", "body": "Zebra"}, {"channel": "task"}]
+    sequence = api.post("sequences/", {"name": "Zebra sequence", "active": True, "steps": steps})["id"]
+    enrollment = api.post("enrollments/", {"contact": contact["id"], "sequence": sequence})["id"]
+    api.post(f"contacts/{contact['id']}/consents/", {"consent_type": "sms", "granted": True})
+    run_workers()
     return {
+        "sequences": sequence,
+        "enrollments": enrollment,
+        "messages": api.list("messages/")[0]["id"],
+        "tasks": api.post("tasks/", {"title": "Zebra task", "contact": contact["id"]})["id"],
         "imports": imported,
         "exports": export["id"],
         "approvals": api.post("exports/", {}, 202)["approval_id"],

@@ -20,6 +20,10 @@ from nukipa.core.workspaces.models import inside
 FILE_ANSWER = {(200, "application/octet-stream"): bytes}
 
 
+def _id_or_text(field: Any) -> values.Cleaner:
+    return getattr(field, "target_field", field).to_python
+
+
 class ApiView(generics.GenericAPIView):
     read_role: str = Role.VIEWER
     write_role: str = Role.REP
@@ -57,7 +61,9 @@ class ApiView(generics.GenericAPIView):
         for parameter, column in self.filters.items():
             if wanted := self.request.query_params.get(parameter):
                 field = queryset.model._meta.get_field(column)
-                clean = partial(values.choice, allowed=list(dict(field.choices))) if field.choices else field.to_python
+                clean = (
+                    partial(values.choice, allowed=list(dict(field.choices))) if field.choices else _id_or_text(field)
+                )
                 queryset = queryset.filter(**{column: values.clean_field(parameter, wanted, clean)})
         return queryset
 

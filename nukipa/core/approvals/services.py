@@ -14,7 +14,7 @@ from nukipa.core.errors import Conflict, Forbidden
 from nukipa.core.jobs.services import enqueue
 from nukipa.core.live.announcements import announce
 from nukipa.core.notifications.services import notify
-from nukipa.core.workspaces.members import active_members, name_of
+from nukipa.core.workspaces.members import admin_ids, name_of
 
 VALID_FOR = timedelta(days=7)
 PAGE = "/approvals/"
@@ -40,7 +40,7 @@ def request_approval(
         expires_at=timezone.now() + VALID_FOR,
     )
     _audit(actor, "approval.requested", approval)
-    admins = {member.user_id for member in active_members() if member.role == Role.ADMIN}
+    admins = set(admin_ids())
     others = admins - {actor.user_id} if actor.kind == ActorKind.USER else admins
     notify(others, f"{name_of(actor)} asks for approval: {summary}", link=PAGE)
     return approval

@@ -9,7 +9,7 @@ from nukipa.core.operators.base import ReadOnlyAdmin
 @admin.register(Connection)
 class ConnectionAdmin(ReadOnlyAdmin):
     list_display = ["provider", "created_at"]
-    hidden = ["sealed_credentials"]
+    hidden = ["sealed_credentials", "webhook_token"]
 
     def delete(self, actor: Actor, obj: Connection) -> None:
         delete_connection(actor, obj.pk)

@@ -10,20 +10,18 @@ from nukipa.core.actors import Role
 from nukipa.core.api.views import CrudViewSet
 from nukipa.core.connections import services
 from nukipa.core.connections.models import Connection
+from nukipa.core.connections.polling import request_poll
+from nukipa.core.jobs.api import QueuedSerializer, queued
 
 
 class ConnectionSerializer(serializers.ModelSerializer):
     credentials = serializers.DictField(write_only=True, required=False)
     config = serializers.DictField(required=False)
-    webhook_url = serializers.SerializerMethodField()
+    webhook_url = serializers.CharField(read_only=True, allow_null=True, help_text="Null if it sends no webhooks.")
 
     class Meta:
         model = Connection
-        fields = ["id", "provider", "credentials", "config", "webhook_url", "created_at"]
-
-    def get_webhook_url(self, connection: Connection) -> str | None:
-        """Null for a provider that sends no webhooks."""
-        return None
+        fields = ["id", "provider", "credentials", "config", "webhook_url", "problem", "created_at"]
 
 
 class ConnectionTestSerializer(serializers.Serializer):
@@ -44,3 +42,9 @@ class ConnectionViewSet(CrudViewSet):
     def test(self, request: Request, pk: UUID) -> Response:
         works, detail = services.check_connection(self.actor, self.get_object())
         return Response({"ok": works, "detail": detail})
+
+    @extend_schema(request=None, responses={202: QueuedSerializer})
+    @action(methods=["post"], detail=True)
+    def sync(self, request: Request, pk: UUID) -> Response:
+        """Fetches what is new now, without waiting for the next poll."""
+        return queued(request_poll(self.actor, self.get_object()))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from django import forms
+from django.http import HttpRequest, HttpResponse
 
 from nukipa.core.connections.models import Connection
 
@@ -20,9 +21,14 @@ class Provider:
     credentials: type[forms.Form]
     config: type[forms.Form]
     # Makes one harmless call and says what it found, or raises ProviderError.
-    test: Callable[[Connection], str]
+    test: Callable[[Connection], str] | None
     # The settings that say where credentials are sent. Changing one needs the credentials again.
     destination: tuple[str, ...] = ()
+    group: str = "Other"
+    webhook: Callable[[HttpRequest, Connection], HttpResponse] | None = None
+    uses_password: Callable[[Connection], bool] = lambda connection: False
+    poll: Callable[[Connection], None] | None = None
+    poll_seconds: int = 900
 
 
 providers: dict[str, Provider] = {}

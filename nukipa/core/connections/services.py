@@ -5,6 +5,7 @@ from uuid import UUID
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 
 from nukipa.core import values
 from nukipa.core.actors import Actor, Role
@@ -13,6 +14,8 @@ from nukipa.core.connections.models import Connection
 from nukipa.core.connections.providers import ProviderError, providers
 from nukipa.core.crypto import encrypt
 from nukipa.core.errors import Conflict, invalid
+from nukipa.core.events.services import publish
+from nukipa.core.ids import new_token
 from nukipa.core.tenancy.scope import forget, lock_name, once_per_scope
 
 
@@ -31,7 +34,7 @@ def create_connection(actor: Actor, given: Mapping[str, Any]) -> Connection:
     lock_name("connections")
     if existing := Connection.objects.filter(provider=name).first():
         raise Conflict(f"{existing} is connected already. Change or delete that connection.", id=existing.pk)
-    return _save(actor, Connection(provider=name), {}, given, "connection.created")
+    return _save(actor, Connection(provider=name, webhook_token=new_token()), {}, given, "connection.created")
 
 
 @transaction.atomic
@@ -52,11 +55,14 @@ def _save(
         if not new_credentials:
             raise invalid("credentials", "Enter the credentials again when you change where they are sent.")
         stored = {}
-    connection.config = config
+    if config != connection.config:
+        connection.cursor = {}
+    connection.config, connection.problem, connection.due_at = config, "", timezone.now() if spec.poll else None
     connection.sealed_credentials = encrypt(_validate("credentials", spec.credentials, stored | new_credentials))
     connection.save()
     audit(actor, action, provider=connection.provider, credentials_changed=bool(new_credentials))
     forget("connections")
+    publish("connection.saved", {"connection_id": connection.pk, "provider": connection.provider}, actor=actor)
     return connection
 
 
@@ -84,6 +90,8 @@ def delete_connection(actor: Actor, connection_id: UUID) -> None:
 
 def check_connection(actor: Actor, connection: Connection) -> tuple[bool, str]:
     actor.require(Role.ADMIN)
+    if connection.spec.test is None:
+        raise Conflict(f"{connection} has no test that sends nothing. Send yourself a message instead.")
     try:
         return True, connection.spec.test(connection)
     except ProviderError as error:

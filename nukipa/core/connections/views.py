@@ -13,7 +13,11 @@ from nukipa.core.web.forms import posted, shown_on
 
 @member(Role.ADMIN)
 def connection_list(request: MemberRequest) -> HttpResponse:
-    rows = [(provider, services.find_connection(name)) for name, provider in providers.items()]
+    rows = [
+        {"group": each.group, "provider": each, "connection": services.find_connection(each.name)}
+        for each in providers.values()
+    ]
+    rows.sort(key=lambda row: (row["group"], row["connection"] is None))
     return render(request, "settings/connections.html", {"rows": rows})
 
 
@@ -38,7 +42,13 @@ def edit(request: MemberRequest, name: str) -> HttpResponse:
                 services.create_connection(request.actor, given)
             messages.success(request, f"The {provider.label} connection is saved.")
             return redirect("connection", name)
-    context = {"provider": provider, "connection": connection, "credentials": credentials, "config": config}
+    context = {
+        "provider": provider,
+        "connection": connection,
+        "credentials": credentials,
+        "config": config,
+        "can_test": provider.test is not None,
+    }
     return render(request, "settings/connection.html", context)
 
 

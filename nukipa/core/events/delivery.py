@@ -2,34 +2,19 @@
 
 import logging
 from datetime import timedelta
-from uuid import UUID
 
 from django.db import transaction
 from django.utils import timezone
 
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import later_reactions
-from nukipa.core.tenancy.scope import resolve
 from nukipa.core.work import backoff_seconds
 
 logger = logging.getLogger(__name__)
 
-EVENTS_PER_TURN = 20
-
-
-def due_workspaces() -> list[UUID]:
-    return resolve("workspaces_with_due_events", timezone.now())
-
-
-def take_turn() -> bool:
-    delivered = 0
-    while delivered < EVENTS_PER_TURN and _deliver_next():
-        delivered += 1
-    return delivered > 0
-
 
 @transaction.atomic
-def _deliver_next() -> bool:
+def deliver_next() -> bool:
     due = Event.objects.filter(due_at__lte=timezone.now()).order_by("due_at")
     event = due.select_for_update(skip_locked=True).first()
     if event is None:

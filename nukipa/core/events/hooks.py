@@ -5,5 +5,5 @@ from nukipa.core.events import delivery
 from nukipa.core.events.models import Event
 from nukipa.core.jobs.housekeeping import expire
 
-work.add_source(work.Queue.QUICK, work.Source(delivery.due_workspaces, delivery.take_turn))
+work.add_source(work.Queue.QUICK, work.due_rows("workspaces_with_due_events", delivery.deliver_next, per_turn=20))
 expire(Event.objects.filter(due_at=None), after=timedelta(days=7))

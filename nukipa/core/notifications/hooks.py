@@ -6,17 +6,15 @@ from nukipa.core.ids import parse_id
 from nukipa.core.jobs.housekeeping import expire
 from nukipa.core.notifications.models import Notification
 from nukipa.core.notifications.services import notify
-from nukipa.core.workspaces.members import working_members
+from nukipa.core.workspaces.members import owner_or_team
 
 expire(Notification.objects.all(), after=timedelta(days=90))
 
 
 @at_once("notification.urgent")
 def alert_owner_or_team(event: Event) -> None:
-    team = [member.user_id for member in working_members()]
-    owner = parse_id(event.payload.get("owner_user_id"))
     notify(
-        [owner] if owner and owner in team else team,
+        owner_or_team(parse_id(event.payload.get("owner_user_id"))),
         event.payload["text"],
         link=event.payload["link"],
         contact_id=event.contact_id,

@@ -1,10 +1,12 @@
 """HTTP clients with a deadline, a size limit and, for addresses that tenants type, the address guard."""
 
+import os
 import time
 from collections.abc import Iterator
 from functools import cache
 from ssl import SSLContext
 from typing import Any
+from urllib.parse import urlsplit
 
 import httpcore2
 import httpx2
@@ -88,3 +90,16 @@ def causes_of(error: BaseException | None) -> Iterator[BaseException]:
     while error is not None:
         yield error
         error = error.__cause__ or error.__context__
+
+
+def provider_url(provider: str, url: str) -> str:
+    """The operator may send a provider's calls elsewhere. Only the scheme and host change."""
+    if replacement := os.environ.get(f"NUKIPA_{provider.upper()}_BASE_URL"):
+        other = urlsplit(replacement)
+        return urlsplit(url)._replace(scheme=other.scheme, netloc=other.netloc).geturl()
+    return url
+
+
+def never_left(error: BaseException) -> bool:
+    """Whether a failed request certainly did not reach the other side, and so may be repeated."""
+    return any(isinstance(cause, httpx2.ConnectError | httpx2.ConnectTimeout) for cause in causes_of(error))

@@ -77,3 +77,9 @@ def definer_function(signature: str, body: str, returns: str = "SETOF uuid") -> 
 def resolver(signature: str, query: str) -> migrations.RunSQL:
     """For what must be found before a workspace is known. It returns ids only."""
     return definer_function(signature, f"BEGIN RETURN QUERY {query}; END")
+
+
+def due_resolver(name: str, table: str, condition: str = "true", column: str = "due_at") -> migrations.RunSQL:
+    """Finds the workspaces with a row due by a given time, by one look into an index for each."""
+    earliest = f"SELECT min({column}) FROM {table} WHERE workspace_id = w.id AND {condition}"
+    return resolver(f"{name}(timestamptz)", f"SELECT w.id FROM workspaces_workspace w WHERE ({earliest}) <= $1")

@@ -58,8 +58,8 @@ def _find_fault(request: HttpRequest) -> tuple[int, str] | None:
         request.get_host()
         values.check_json({"path": request.path, "cookies": request.COOKIES})
         values.check_json(dict(request.GET.lists()), "query")
-        # An upload is parsed only once its view knows who sent it.
-        if int(length) <= settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+        # An upload is parsed only once its view knows who sent it, and a provider's text is mended, not refused.
+        if int(length) <= settings.DATA_UPLOAD_MAX_MEMORY_SIZE and not request.path.startswith("/hooks/"):
             values.check_json(dict(request.POST.lists()))
     except exceptions.DisallowedHost:
         return 400, "Nukipa is not set up for this host name. Set NUKIPA_BASE_URL to its public address."

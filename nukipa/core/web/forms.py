@@ -12,6 +12,7 @@ from django.http import HttpRequest, QueryDict
 
 from nukipa.core import values
 from nukipa.core.errors import Conflict, Forbidden
+from nukipa.core.workspaces.members import working_members
 
 
 class Renderer(TemplatesSetting):
@@ -22,6 +23,21 @@ class Renderer(TemplatesSetting):
 class WebAddressField(forms.CharField):
     def clean(self, value: Any) -> str:
         return values.web_address(super().clean(value))
+
+
+class LocalTimeField(forms.DateTimeField):
+    def __init__(self, label: str) -> None:
+        widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+        super().__init__(label=label, required=False, widget=widget)
+
+
+class MemberField(forms.ChoiceField):
+    def __init__(self, label: str) -> None:
+        super().__init__(label=label, required=False, choices=self._choices)
+
+    @staticmethod
+    def _choices() -> list[tuple[str, str]]:
+        return [("", "Nobody"), *((str(each.user_id), str(each)) for each in working_members())]
 
 
 def posted(request: HttpRequest) -> QueryDict | None:

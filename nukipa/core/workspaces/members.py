@@ -36,6 +36,16 @@ def working_members() -> list[Membership]:
     return [each for each in active_members() if each.role != Role.VIEWER]
 
 
+def admin_ids() -> list[UUID]:
+    return [each.user_id for each in active_members() if each.role == Role.ADMIN]
+
+
+def owner_or_team(owner_id: UUID | None) -> list[UUID]:
+    """Whom to tell about something: its owner, or everyone who could take it."""
+    team = [each.user_id for each in working_members()]
+    return [owner_id] if owner_id and owner_id in team else team
+
+
 def member_name(user_id: UUID | None) -> str:
     if user_id is None:
         return ""

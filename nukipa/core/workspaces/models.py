@@ -1,8 +1,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.timezone import now
 
@@ -19,6 +22,12 @@ class Workspace(models.Model):
     name = models.CharField(max_length=200)
     timezone = models.CharField(max_length=64, default="UTC")
     default_region = models.CharField(max_length=2, default="US")
+    postal_address = models.TextField(blank=True)
+    requires_opt_in = models.BooleanField(default=False)
+    quiet_hours_enabled = models.BooleanField(default=True)
+    send_from_hour = models.SmallIntegerField(default=8)
+    send_until_hour = models.SmallIntegerField(default=20)
+    daily_touch_limit = models.SmallIntegerField(default=2)
     # Keys the hashes of suppressed addresses. It is kept with them, so no lost secret can void an opt-out.
     address_key = models.CharField(max_length=40, default=new_token, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)
@@ -37,6 +46,19 @@ class Workspace(models.Model):
 
 def current_workspace() -> Workspace:
     return once_per_scope("workspace", Workspace.objects.get)
+
+
+def local_moment(value: Any) -> datetime | None:
+    """Cleans a time. One with no offset is in the workspace's zone."""
+    if value is None or value == "":
+        return None
+    try:
+        moment = value if isinstance(value, datetime) else datetime.fromisoformat(value)
+    except (TypeError, ValueError):
+        moment = None
+    if moment is None or not 1970 < moment.year < 3000:
+        raise ValidationError("Must be a time such as 2030-12-31T09:00:00Z.")
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=current_workspace().zone)
 
 
 @contextmanager

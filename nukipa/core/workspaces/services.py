@@ -1,5 +1,6 @@
 import re
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -13,7 +14,8 @@ from nukipa.core.accounts.models import User
 from nukipa.core.actors import Actor, Role
 from nukipa.core.audit.services import audit
 from nukipa.core.changes import assign
-from nukipa.core.errors import Conflict
+from nukipa.core.errors import Conflict, invalid
+from nukipa.core.events.services import publish
 from nukipa.core.ids import new_id
 from nukipa.core.tenancy.scope import forget, resolve, resolve_one, workspace_scope
 from nukipa.core.workspaces.models import Membership, Workspace
@@ -36,6 +38,12 @@ SETTINGS: dict[str, values.Cleaner] = {
     "name": values.required_line,
     "timezone": lambda value: values.time_zone(values.required_line(value)),
     "default_region": region,
+    "postal_address": lambda value: values.text(value, 500).replace("\r\n", "\n"),
+    "requires_opt_in": values.boolean,
+    "quiet_hours_enabled": values.boolean,
+    "send_from_hour": partial(values.integer, lowest=0, highest=23),
+    "send_until_hour": partial(values.integer, lowest=1, highest=24),
+    "daily_touch_limit": partial(values.integer, lowest=1, highest=10_000),
 }
 
 
@@ -68,9 +76,12 @@ def update_workspace(actor: Actor, given: Mapping[str, Any]) -> Workspace:
     actor.require(Role.ADMIN)
     workspace = Workspace.objects.select_for_update(no_key=True).get()
     if changes := assign(workspace, values.clean_fields(given, SETTINGS)):
+        if workspace.send_from_hour >= workspace.send_until_hour:
+            raise invalid("send_until_hour", "Sending must end later in the day than it starts.")
         workspace.save(update_fields=list(changes))
         audit(actor, "workspace.changed", changed=changes)
         forget("workspace")
+        publish("workspace.changed", {"fields": list(changes)}, actor=actor)
     return workspace
 
 

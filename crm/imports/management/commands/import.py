@@ -36,6 +36,9 @@ class Command(BaseCommand):
         parser.add_argument("--tags", help="added to every row, with commas between them")
         parser.add_argument("--clear-blanks", action="store_true", help="a blank cell clears the stored value")
         parser.add_argument("--classify", action="store_true", help="one AI call for each new or changed lead")
+        parser.add_argument("--enroll", action="store_true", help="match the leads to sequences, which message them")
+        parser.add_argument("--consents", help="consent types that they granted, with commas between them")
+        parser.add_argument("--consent-wording")
         parser.add_argument("--dry-run", action="store_true", help="write nothing")
         parser.add_argument("--json", action="store_true", dest="as_json")
 

@@ -1,0 +1,1 @@
+"""Things that a rep should do."""

@@ -1,0 +1,1 @@
+"""Messages to and from leads, and the one gate that every send passes."""

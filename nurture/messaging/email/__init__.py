@@ -1,0 +1,1 @@
+"""Email: composing, sending, and taking in what comes back."""

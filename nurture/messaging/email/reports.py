@@ -1,0 +1,53 @@
+"""What mail servers and providers report about an email. Each report may come twice, or late."""
+
+from django.db import transaction
+
+from crm.consents import opt_outs
+from crm.consents.models import Refusal
+from crm.contacts.services import lock_contact
+from crm.timeline.services import Entry, already_recorded, record
+from nukipa.core.actors import Actor
+from nurture.messaging import outcomes, replies
+from nurture.messaging.models import Channel, Message, MessageStatus
+
+MAIL_SERVER = Actor.system("email", label="The mail server")
+
+
+@transaction.atomic
+def bounce(address: str, is_hard: bool, diagnostic: str, message: Message | None, key: str) -> None:
+    if already_recorded(key):
+        return
+    holders = opt_outs.lock_holders(address, also=message.contact_id if message else None)
+    contact = next((each for each in holders if message is None or each.pk == message.contact_id), None)
+    diagnostic = " ".join(diagnostic.split())[:500]
+    if contact:
+        message = message or replies.sent_to(contact, Channel.EMAIL).filter(their_address=address).first()
+        record(MAIL_SERVER, [Entry(contact, "email_bounced", {"is_hard": is_hard, "diagnostic": diagnostic}, key)])
+    if message:
+        failed = {"status": MessageStatus.FAILED, "due_at": None, "is_dismissed": True} if is_hard else {}
+        Message.objects.filter(pk=message.pk).update(reason=f"Bounced: {diagnostic}", **failed)
+        outcomes.announce_message(message)
+    if is_hard:
+        outcomes.stamp(message, "bounced_at")
+        opt_outs.refuse_address(MAIL_SERVER, address, Refusal.HARD_BOUNCE)
+
+
+@transaction.atomic
+def complaint(address: str, message: Message | None) -> None:
+    opt_outs.refuse_address(
+        replies.the_lead("email"), address, Refusal.COMPLAINT, message.contact_id if message else None
+    )
+
+
+@transaction.atomic
+def delivered(message: Message) -> None:
+    """Also settles a message whose hand-over got no answer, or has not yet been marked."""
+    contact = lock_contact(message.contact_id)
+    message = Message.objects.get(pk=message.pk)
+    if message.status in (MessageStatus.SENDING, MessageStatus.UNKNOWN):
+        outcomes.settle(message, contact, MessageStatus.SENT)
+    if Message.objects.filter(pk=message.pk, status=MessageStatus.SENT).update(
+        status=MessageStatus.DELIVERED, reason=""
+    ):
+        outcomes.stamp(message, "delivered_at")
+        outcomes.announce_message(message)

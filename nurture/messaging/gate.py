@@ -1,0 +1,205 @@
+"""The one gate. Every message passes it at the moment of sending, with its contact locked."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from uuid import UUID
+
+from crm.consents import opt_ins, suppressions
+from crm.consents.ledger import Standing
+from crm.consents.models import ConsentType, Refusal
+from crm.contacts.models import Contact
+from nukipa.core.connections.models import Connection
+from nukipa.core.workspaces.models import current_workspace
+from nurture.messaging import windows
+from nurture.messaging.models import MAY_HAVE_LEFT, Channel, Direction, Message, Origin, SenderDay
+from nurture.messaging.transports import USUAL_DAILY_CAP, sending_connection, transports
+
+ANSWER_WINDOW = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Block:
+    """It will never be sent."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Not now. With no `until`, it waits for something to change."""
+
+    reason: str
+    until: datetime | None = None
+    awaits_release: bool = False
+
+
+Verdict = Block | Hold | None
+
+
+@dataclass
+class Case:
+    """One message at one moment. A dry run asks about messages that are not saved, at moments to come."""
+
+    message: Message
+    contact: Contact
+    now: datetime
+    # In a dry run, when the earlier steps would have gone.
+    planned_touches: tuple[datetime, ...] = ()
+
+    @property
+    def is_email(self) -> bool:
+        return self.message.channel == Channel.EMAIL
+
+    @property
+    def address(self) -> str | None:
+        return self.contact.email if self.is_email else self.contact.phone
+
+    @cached_property
+    def consent(self) -> Standing:
+        return Standing(self.contact.pk)
+
+    @cached_property
+    def connection(self) -> Connection | None:
+        return None if self.contact.is_test else sending_connection(self.message.channel)
+
+    @cached_property
+    def sender(self) -> str:
+        return transports[self.connection.provider].sender_for(self.connection, self.contact) if self.connection else ""
+
+    @cached_property
+    def is_answer(self) -> bool:
+        inbound = self.contact.messages.filter(direction=Direction.INBOUND, channel=self.message.channel)
+        return self.message.origin == Origin.REP and inbound.filter(created_at__gt=self.now - ANSWER_WINDOW).exists()
+
+    @property
+    def is_touch(self) -> bool:
+        return self.message.origin != Origin.CONFIRMATION and not self.is_answer
+
+    @property
+    def is_text_after_start(self) -> bool:
+        """Their own START lets a rep text by hand: the one exception to `do_not_contact`."""
+        is_by_hand = not self.is_email and self.message.origin == Origin.REP
+        return is_by_hand and self.consent.was_granted_in_a_message(ConsentType.SMS)
+
+
+Check = Callable[[Case], Verdict]
+_checks: list[tuple[int, Check]] = []
+
+
+def check(order: int) -> Callable[[Check], Check]:
+    """Those that block have orders below 100, so that nothing waits which could never go."""
+
+    def register(function: Check) -> Check:
+        _checks.append((order, function))
+        _checks.sort(key=lambda entry: entry[0])
+        return function
+
+    return register
+
+
+def ask(case: Case) -> Verdict:
+    return next((verdict for _, function in _checks if (verdict := function(case))), None)
+
+
+@check(10)
+def address_is_open(case: Case) -> Verdict:
+    noun = "email address" if case.is_email else "phone number"
+    if case.address is None:
+        return Block(f"The lead has no {noun}.")
+    reasons = suppressions.reasons_for([case.address])[case.address]
+    if reasons and (case.message.origin == Origin.CONFIRMATION or case.is_text_after_start):
+        reasons = reasons - {Refusal.OPT_OUT} - ({Refusal.COMPLAINT} if case.is_email else {Refusal.DO_NOT_CONTACT})
+    return Block(f"This {noun} is suppressed: it {Refusal(min(reasons)).label}.") if reasons else None
+
+
+@check(20)
+def flags_allow_it(case: Case) -> Verdict:
+    if case.contact.do_not_contact and not case.is_text_after_start:
+        return Block("The lead is marked do not contact.")
+    if case.is_email and case.contact.email_opted_out and case.message.origin != Origin.CONFIRMATION:
+        return Block("The lead has opted out of email.")
+    return None
+
+
+@check(30)
+def consent_allows_it(case: Case) -> Verdict:
+    if case.message.origin == Origin.CONFIRMATION:
+        is_stale = case.now - case.message.created_at > opt_ins.VALID_FOR
+        return Block("Its confirmation link has expired.") if is_stale else None
+    by_email = ConsentType.SALES_OUTREACH if case.message.origin == Origin.REP else ConsentType.MARKETING_EMAIL
+    needed = by_email if case.is_email else ConsentType.SMS
+    if case.consent.is_withdrawn(needed):
+        return Block(f"Consent to {needed} was withdrawn.")
+    if case.consent.is_granted(needed):
+        return None
+    unconfirmed = case.contact.opt_in_requests.filter(holds_mail=True, confirmed_at=None, wordings__has_key=needed)
+    if asked := unconfirmed.order_by("id").last():
+        if case.now < asked.created_at + opt_ins.VALID_FOR:
+            return Hold("The lead has not yet confirmed their consent.")
+        return Block("The lead never confirmed their consent.")
+    if not case.is_email and not case.is_answer:
+        return Block("Texting needs the lead's sms consent. Their own text allows only a rep's answers, for 7 days.")
+    if case.is_email and current_workspace().requires_opt_in:
+        return Block(f"This workspace requires opt-in, and the lead has not given consent to {needed}.")
+    return None
+
+
+@check(200)
+def has_a_provider(case: Case) -> Verdict:
+    if case.contact.is_test:
+        return None
+    if case.connection is None:
+        return Hold(f"No {case.message.get_channel_display()} provider is connected.", awaits_release=True)
+    if case.is_email and not current_workspace().postal_address:
+        return Hold("Email needs your postal address in its footer. An admin can add it under Settings, Sending.")
+    return None
+
+
+@check(300)
+def is_a_decent_hour(case: Case) -> Verdict:
+    workspace, sequence = current_workspace(), case.message.sequence
+    weekdays_only = bool(sequence and sequence.weekdays_only)
+    if case.message.origin == Origin.CONFIRMATION or not (workspace.quiet_hours_enabled or weekdays_only):
+        return None
+    hours = range(workspace.send_from_hour, workspace.send_until_hour) if workspace.quiet_hours_enabled else range(24)
+    opening = windows.next_opening(case.now, windows.zones_of(case.contact, case.message.channel), hours, weekdays_only)
+    if opening is None:
+        return Hold("No hour suits all the time zones that this number may be in. Set the lead's time zone.")
+    window = f"{hours.start:02}:00 to {hours.stop:02}:00{' on weekdays' if weekdays_only else ''}"
+    return Hold(f"Quiet hours: messages go from {window}, the lead's time.", opening) if opening > case.now else None
+
+
+def touches_today(contact: Contact, now: datetime, but: UUID | None = None) -> int:
+    start, end = windows.day_of(now, windows.own_zone(contact))
+    touches = contact.messages.filter(is_touch=True, status__in=MAY_HAVE_LEFT, claimed_at__range=(start, end))
+    return touches.exclude(pk__in=[but]).count()
+
+
+@check(310)
+def within_the_touch_limit(case: Case) -> Verdict:
+    limit = current_workspace().daily_touch_limit
+    start, end = windows.day_of(case.now, windows.own_zone(case.contact))
+    planned = sum(moment >= start for moment in case.planned_touches)
+    if case.is_touch and touches_today(case.contact, case.now, but=case.message.pk) + planned >= limit:
+        return Hold(f"The daily touch limit of {limit} is reached for this lead.", end)
+    return None
+
+
+def sender_cap(case: Case) -> tuple[int, Hold]:
+    """The cap, and the hold for a message that finds it reached."""
+    assert case.connection
+    cap = case.connection.config.get("daily_cap", USUAL_DAILY_CAP)
+    tomorrow = windows.day_of(case.now, current_workspace().zone)[1]
+    return cap, Hold(f"{case.sender} has reached its daily cap of {cap:,}.", tomorrow)
+
+
+@check(320)
+def within_the_senders_cap(case: Case) -> Verdict:
+    """Only a look. The claim takes the place itself, under a lock."""
+    if case.connection is None:
+        return None
+    cap, hold = sender_cap(case)
+    today = case.now.astimezone(current_workspace().zone).date()
+    return hold if SenderDay.objects.filter(sender=case.sender, day=today, count__gte=cap).exists() else None

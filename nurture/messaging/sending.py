@@ -1,0 +1,174 @@
+"""Sends due messages: claim and commit, hand over, mark.
+
+Between the commit and the mark nobody knows whether the message left. If the worker dies there, or the provider
+falls silent, the message becomes `unknown` and a person decides. It is never simply sent again.
+"""
+
+import logging
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+
+from crm.consents import opt_outs
+from crm.consents.models import Refusal
+from crm.contacts.services import lock_contact
+from nukipa.core.actors import Actor
+from nukipa.core.connections.models import Connection
+from nukipa.core.connections.polling import note_health
+from nukipa.core.work import THREADS, Queue, backoff_seconds, wake
+from nukipa.core.workspaces.models import current_workspace
+from nurture.messaging import gate, outcomes
+from nurture.messaging.email.composing import new_header_id
+from nurture.messaging.models import Message, MessageStatus, SenderDay
+from nurture.messaging.transports import NotSent, Refused, transports
+
+logger = logging.getLogger(__name__)
+
+PROVIDER = Actor.system("provider", label="The provider")
+CLAIM = timedelta(seconds=60)
+MOST_TRIES = 20
+# Providers remember an idempotency key for a day.
+REPEATABLE_FOR = timedelta(hours=20)
+NO_ANSWER = "It was handed over, but no answer came back. Check with the lead or the provider before you resend it."
+
+
+def send_next() -> bool:
+    with transaction.atomic():
+        message = _lock_next()
+        if message is None:
+            return False
+        connection = _claim(message)
+    if connection:
+        wake(Queue.OUTSIDE)
+        _hand_over(connection, message)
+    return True
+
+
+def _lock_next() -> Message | None:
+    now = timezone.now()
+    if Message.objects.filter(status=MessageStatus.SENDING, due_at__gt=now).count() >= THREADS[Queue.OUTSIDE] // 2:
+        return None  # The other threads stay free for other workspaces.
+    due = Message.objects.filter(due_at__lte=now).select_related("contact").order_by("due_at")
+    due = due.select_for_update(skip_locked=True, no_key=True, of=["self", "contact"])
+    return due.filter(sequence=None).first() or due.first()  # What a person waits for goes first.
+
+
+def _claim(message: Message) -> Connection | None:
+    """Returns the connection to hand it to, if the gate lets it out and it is not for the sandbox."""
+    case = gate.Case(message, message.contact, timezone.now())
+    if message.status == MessageStatus.SENDING:
+        return _reclaim(case)
+    try:
+        with transaction.atomic():
+            verdict = gate.ask(case) or _take_place_under_cap(case)
+    except Exception:  # One message that breaks the gate must not jam the rest.
+        logger.exception("The gate broke on message %s", message.pk)
+        verdict = gate.Hold("An unexpected error. The server's log has the details.")
+    if verdict:
+        outcomes.apply_verdict(message, case.contact, verdict)
+        return None
+    message.their_address, message.our_address = str(case.address), case.sender
+    message.is_touch, message.is_sandbox, message.claimed_at = case.is_touch, case.connection is None, case.now
+    message.provider = case.connection.provider if case.connection else ""
+    message.header_id = new_header_id(message) if case.is_email else ""
+    if case.connection is None:
+        outcomes.settle(message, case.contact, MessageStatus.SENT)
+        return None
+    message.status, message.reason, message.due_at = MessageStatus.SENDING.value, "", case.now + CLAIM
+    message.save()
+    outcomes.announce_message(message)
+    return case.connection
+
+
+def _reclaim(case: gate.Case) -> Connection | None:
+    """For a claim that has lapsed. Only a provider that would know it for a repeat may get it again."""
+    message, connection = case.message, case.connection
+    if (
+        connection
+        and connection.provider == message.provider
+        and transports[message.provider].takes_idempotency_key
+        and message.tries < MOST_TRIES
+        and message.claimed_at
+        and case.now - message.claimed_at < REPEATABLE_FOR
+        and case.address == message.their_address
+        and gate.ask(case) is None
+    ):
+        message.tries, message.due_at = message.tries + 1, case.now + CLAIM
+        message.save()
+        return connection
+    outcomes.settle(message, case.contact, MessageStatus.UNKNOWN, NO_ANSWER)
+    return None
+
+
+def _take_place_under_cap(case: gate.Case) -> gate.Verdict:
+    if case.connection is None:
+        return None
+    cap, hold = gate.sender_cap(case)
+    today = {"sender": case.sender, "day": case.now.astimezone(current_workspace().zone).date()}
+    SenderDay.objects.bulk_create([SenderDay(**today)], ignore_conflicts=True)
+    return None if SenderDay.objects.filter(**today, count__lt=cap).update(count=F("count") + 1) else hold
+
+
+def _hand_over(connection: Connection, message: Message) -> None:
+    outcome: str | Exception
+    try:
+        outcome = transports[connection.provider].send(connection, message)
+    except (NotSent, Refused) as error:
+        outcome = error
+    except Exception as error:
+        logger.warning("Message %s got no answer from its provider: %s", message.pk, type(error).__name__)
+        outcome = error
+    problem = str(outcome) if isinstance(outcome, NotSent) and outcome.is_our_setup else ""
+    if problem or (connection.problem and isinstance(outcome, str)):
+        note_health(connection, problem)
+    _mark(message, outcome)
+
+
+@transaction.atomic
+def _mark(claimed: Message, outcome: str | Exception) -> None:
+    closes = outcome.closes if isinstance(outcome, Refused) else None
+    if closes:  # It locks everyone with the address, in the agreed order, so it comes first.
+        opt_outs.lock_holders(claimed.their_address, also=claimed.contact_id)
+        if closes == Refusal.HARD_BOUNCE:
+            outcomes.stamp(claimed, "bounced_at")
+        opt_outs.refuse_address(PROVIDER, claimed.their_address, closes)
+    contact = lock_contact(claimed.contact_id)
+    message = Message.objects.get(pk=claimed.pk)
+    if message.status not in (MessageStatus.SENDING, MessageStatus.UNKNOWN):
+        return  # A receipt has overtaken us.
+    is_in_doubt = message.status == MessageStatus.UNKNOWN or _was_handed_over_before(claimed)
+    if isinstance(outcome, str):
+        message.external_id = outcome
+        outcomes.settle(message, contact, MessageStatus.SENT)
+    elif isinstance(outcome, Refused) and not is_in_doubt:
+        message.external_id = outcome.external_id
+        outcomes.settle(message, contact, MessageStatus.FAILED, str(outcome))
+    elif isinstance(outcome, NotSent) and not is_in_doubt:
+        _try_again_later(message, outcome)
+    elif message.status == MessageStatus.UNKNOWN:
+        return
+    elif transports[message.provider].takes_idempotency_key and not isinstance(outcome, Refused):
+        message.due_at = timezone.now() + timedelta(seconds=backoff_seconds(message.tries + 1))
+        message.save()  # Still `sending`, so it is reclaimed with the same key.
+    else:
+        outcomes.settle(message, contact, MessageStatus.UNKNOWN, NO_ANSWER)
+
+
+def _was_handed_over_before(claimed: Message) -> bool:
+    """A first claim lapses exactly one CLAIM after it was made. A repeated one lapses later."""
+    return bool(claimed.due_at and claimed.claimed_at and claimed.due_at - claimed.claimed_at > CLAIM)
+
+
+def _try_again_later(message: Message, error: NotSent) -> None:
+    assert message.claimed_at
+    day = message.claimed_at.astimezone(current_workspace().zone).date()
+    SenderDay.objects.filter(sender=message.our_address, day=day).update(count=F("count") - 1)
+    message.tries += 1
+    if message.tries >= MOST_TRIES:
+        outcomes.settle(message, message.contact, MessageStatus.FAILED, f"{error} Gave up after {MOST_TRIES} tries.")
+        return
+    wait = max(error.after_seconds, backoff_seconds(message.tries, first=5, longest=7200))
+    hold = gate.Hold(f"{error} It will be tried again.", timezone.now() + timedelta(seconds=wait))
+    outcomes.apply_verdict(message, message.contact, hold)

@@ -1,0 +1,1 @@
+"""Sequences of steps, and leads' progress through them."""

@@ -1,0 +1,143 @@
+"""Moves enrolments along: a due step becomes a message or a task, and the next follows once that is settled."""
+
+import logging
+from datetime import timedelta
+from urllib.parse import quote
+
+from django.db import transaction
+from django.utils import timezone
+
+from crm.contacts.models import Contact
+from crm.tasks.services import add_task
+from nukipa.core.actors import Actor
+from nukipa.core.events.services import publish
+from nukipa.core.live.announcements import announce
+from nukipa.core.work import Queue, wake
+from nurture.messaging import gate, services
+from nurture.messaging.email.composing import reply_subject
+from nurture.messaging.models import Channel, Message, Origin
+from nurture.sequences import enrolling
+from nurture.sequences.merge_fields import render
+from nurture.sequences.models import Enrollment, EnrollmentStatus, Sequence, Step, StepChannel
+
+logger = logging.getLogger(__name__)
+
+
+def actor_for(sequence: Sequence) -> Actor:
+    return Actor.system("sequence", label=f"Sequence “{sequence.name}”")
+
+
+@transaction.atomic
+def advance_next() -> bool:
+    due = Enrollment.objects.filter(status=EnrollmentStatus.ACTIVE, due_at__lte=timezone.now(), sequence__active=True)
+    locked = due.select_related("contact", "sequence").select_for_update(
+        skip_locked=True, no_key=True, of=["self", "contact"]
+    )
+    enrollment = locked.order_by("due_at").first()
+    if enrollment is None:
+        return False
+    try:
+        with transaction.atomic():
+            step = schedule(enrollment, enrollment.contact)
+            if step and enrollment.due_at and enrollment.due_at <= timezone.now():
+                _take(enrollment, enrollment.contact, step)
+    except Exception:  # One enrolment that breaks must not jam the rest.
+        logger.exception("Enrolment %s could not be advanced", enrollment.pk)
+        Enrollment.objects.filter(pk=enrollment.pk).update(due_at=timezone.now() + timedelta(hours=1))
+    return True
+
+
+def schedule(enrollment: Enrollment, contact: Contact) -> Step | None:
+    """Finds the first step not yet done, by the sequence as it is now. With none left, the enrolment is complete."""
+    sequence = enrollment.sequence
+    step = next((each for each in sequence.live_steps() if each.pk not in enrollment.done_steps), None)
+    if step is None:
+        enrollment.save(update_fields=["done_steps", "last_step_at"])
+        enrolling.end(actor_for(sequence), contact, enrollment, EnrollmentStatus.COMPLETED, "The last step is done.")
+        payload = {"contact_id": contact.pk, "sequence_id": sequence.pk, "enrollment_id": enrollment.pk}
+        publish("crm.sequence.completed", payload, actor=actor_for(sequence), contact_id=contact.pk)
+        return None
+    due_at = enrollment.last_step_at + step.delay
+    enrollment.step, enrollment.due_at = step, max(due_at, enrollment.not_before or due_at)
+    enrollment.save(update_fields=["step", "due_at", "done_steps", "last_step_at"])
+    announce("sequences")
+    return step
+
+
+def _take(enrollment: Enrollment, contact: Contact, step: Step) -> None:
+    actor = actor_for(enrollment.sequence)
+    if not step.is_message:
+        add_task(actor, contact, due_at=timezone.now(), **task_for(step, contact))
+        finish_step(enrollment, contact, step)
+        return
+    key = services.send_key(step.channel, contact.pk, enrollment.pk, step.pk)
+    if Message.objects.filter(send_key=key).exists():  # The step was moved to another channel, and back.
+        finish_step(enrollment, contact, step)
+        return
+    enrollment.due_at = None
+    enrollment.save(update_fields=["due_at"])
+    links = {"enrollment": enrollment, "sequence": enrollment.sequence, "step": step}
+    services.queue(actor, contact, channel=step.channel, origin=Origin.SEQUENCE.value, send_key=key, **links)
+
+
+def task_for(step: Step, contact: Contact) -> dict[str, str]:
+    """A person reads this before anything leaves, so a missing value is left for them to see."""
+    is_linkedin = step.channel == StepChannel.LINKEDIN
+    usual_title = f"Write to {contact} on LinkedIn" if is_linkedin else f"Follow up with {contact}"
+    profile = contact.social_links.get("linkedin", "")
+    search = f"https://www.linkedin.com/search/results/people/?keywords={quote(f'{contact} {contact.company_name}')}"
+    return {
+        "title": (render(step.subject, contact).text or usual_title)[:300],
+        "notes": render(step.body, contact).text,
+        "link": "" if not is_linkedin else profile if profile.startswith(("https://", "http://")) else search,
+    }
+
+
+def finish_step(enrollment: Enrollment, contact: Contact, step: Step) -> None:
+    if enrollment.is_live and step.pk not in enrollment.done_steps:
+        enrollment.done_steps, enrollment.last_step_at = [*enrollment.done_steps, step.pk], timezone.now()
+        if schedule(enrollment, contact):
+            wake(Queue.QUICK)
+
+
+def is_still_wanted(case: gate.Case) -> gate.Verdict:
+    enrollment, step = case.message.enrollment, case.message.step
+    if enrollment is None or step is None or case.message.attempt > 1:  # A resend is a person's own decision.
+        return None
+    if not enrollment.is_live:
+        return gate.Block(f"The sequence ended first. {enrollment.reason}")
+    if step.is_removed or step.channel != case.message.channel:
+        return gate.Block("Its step was taken out of the sequence.")
+    return None
+
+
+def is_running(case: gate.Case) -> gate.Verdict:
+    enrollment = case.message.enrollment
+    if enrollment is None or case.message.attempt > 1:
+        return None
+    if enrollment.status == EnrollmentStatus.PAUSED or not enrollment.sequence.active:
+        return gate.Hold("The enrolment is paused." if enrollment.sequence.active else "The sequence is switched off.")
+    if enrollment.not_before and enrollment.not_before > case.now:
+        return gate.Hold("The lead is out of the office.", enrollment.not_before)
+    return None
+
+
+def word_it(case: gate.Case) -> gate.Verdict:
+    """Fills the message in from its step and the lead as they are now. A resend keeps the words that it had."""
+    message, step = case.message, case.message.step
+    if step is None or (message.body and (message.attempt > 1 or message.status == "sending")):
+        return None
+    subject, body = render(step.subject, case.contact), render(step.body, case.contact)
+    if missing := dict.fromkeys(subject.missing + body.missing):
+        return gate.Hold(f"The lead has no {', '.join(missing)}, and the step gives no fallback for it.")
+    if len(body.text) > services.LONGEST_BODY[message.channel]:
+        return gate.Hold("With the lead's details filled in, the message is too long.")
+    message.body = body.text
+    if message.channel == Channel.EMAIL:
+        earlier = (
+            Message.objects.filter(enrollment_id=message.enrollment_id)
+            if message.enrollment_id
+            else Message.objects.none()
+        )
+        message.subject = " ".join(subject.text.split())[:300] or reply_subject(earlier) or "Following up"
+    return None
