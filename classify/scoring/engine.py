@@ -32,6 +32,8 @@ def calculate(policy: Policy, attributes: Attributes, signals: Sequence[Signal])
     reasons = []
     for rule in policy.rules:
         is_attribute = rule.subject in ATTRIBUTES
+        if not (is_attribute or recent):
+            continue
         points, text = _for_attribute(rule, attributes) if is_attribute else _for_signals(rule, recent, policy)
         if points:
             totals[rule.component] += points

@@ -18,6 +18,7 @@ from nukipa.core.changes import Changes, assign
 from nukipa.core.errors import invalid
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import draft
+from nukipa.core.tenancy.bulk import quickly
 
 # These have a kind of timeline entry of their own, or are not columns.
 NOT_PLAIN = {
@@ -68,10 +69,9 @@ class Edit:
 def new_contact(
     fields: Mapping[str, Any], source: str, spellings: Spellings = None, created_at: datetime | None = None
 ) -> Edit:
-    contact = Contact(created_at=created_at or timezone.now())
+    contact = quickly(Contact, created_at=created_at or timezone.now())
     edit = apply_fields(contact, fields, spellings)
     contact.source = contact.source or source
-    edit.entries = [entry for entry in edit.entries if entry.kind != "field_update"]  # They are how it came.
     edit.entries.insert(0, Entry(contact, "contact_created", {"source": contact.source}))
     edit.wants_enrichment = fields.get("enrich", False)
     return edit
@@ -104,7 +104,7 @@ def _set_plain_fields(edit: Edit, fields: Mapping[str, Any]) -> None:
         edit.set(is_spam_decided=edit.contact.is_spam is not None)
     if "company_name" in changed:  # The name says it better.
         changed.pop("company_id", None)
-    if changed:
+    if changed and not edit.contact._state.adding:  # A new contact's fields are simply how it came.
         edit.note("field_update", {"changed": {name: _difference(name, change) for name, change in changed.items()}})
 
 

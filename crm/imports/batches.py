@@ -16,7 +16,7 @@ from crm.imports.options import Options
 from crm.imports.reading import Row
 from crm.imports.steps import SOURCE, Batch, Merged, run_steps
 from nukipa.core.actors import Actor
-from nukipa.core.tenancy.bulk import insert_all
+from nukipa.core.tenancy.bulk import insert_all, quickly
 from nukipa.core.tenancy.scope import lock_name
 
 
@@ -50,7 +50,8 @@ def _outcomes(merged: Merged, import_id: UUID) -> list[ImportRow]:
         else:
             outcome = Outcome.UPDATED if merged.is_changed and says_more else Outcome.UNCHANGED
         rows.append(
-            ImportRow(
+            quickly(
+                ImportRow,
                 source_id=import_id,
                 number=row.number,
                 outcome=outcome.value,

@@ -25,6 +25,7 @@ from nukipa.core.events.services import publish
 from nukipa.core.files.models import StoredFile
 from nukipa.core.files.services import local_copy
 from nukipa.core.jobs.run import JobFailed, Run
+from nukipa.core.tenancy.bulk import rare_garbage_collection
 
 READING_SHARE = 15
 PREVIEWED_CONTACTS = 10
@@ -76,7 +77,10 @@ def _report_rows(report: Progress, counts: dict[str, int], rows: Staged) -> None
 def _opened(path: Path, options: Options, report: Progress) -> Iterator[tuple[dict[str, Any], Staged]]:
     report(0, "Reading the file")
     file = open_file(path, options.for_reading)
-    with staged(file, lambda share: report(int(share * READING_SHARE), "Reading the file")) as rows:
+    with (
+        rare_garbage_collection(),
+        staged(file, lambda share: report(int(share * READING_SHARE), "Reading the file")) as rows,
+    ):
         yield describe_reading(file), rows
 
 

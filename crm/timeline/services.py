@@ -12,7 +12,7 @@ from crm.timeline.models import Activity
 from nukipa.core.actors import Actor
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import draft, publish_all
-from nukipa.core.tenancy.bulk import insert_all, update_rows
+from nukipa.core.tenancy.bulk import insert_all, quickly, update_rows
 from nukipa.core.tenancy.scope import lock_name
 
 
@@ -52,7 +52,8 @@ def record(
 
 
 def _activity(entry: Entry, actor: Actor, now: datetime) -> Activity:
-    return Activity(
+    return quickly(
+        Activity,
         contact_id=entry.contact.pk,
         kind=entry.kind,
         body=entry.body,

@@ -4,12 +4,12 @@ import secrets
 from datetime import datetime
 from uuid import UUID
 
-from uuid_utils.compat import uuid7
+from uuid_utils import uuid7
 
 
 def new_id() -> UUID:
     """Ids grow with time, so new rows land together in indexes and id order is creation order."""
-    return uuid7()
+    return UUID(int=uuid7().int)
 
 
 def id_at(moment: datetime) -> UUID:

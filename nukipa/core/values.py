@@ -187,7 +187,7 @@ def json_object(value: Any, most_bytes: int = 32_768) -> dict[str, Any]:
 
 def fold(value: str) -> str:
     """The key under which names that differ only in case or spacing are the same."""
-    return " ".join(unicodedata.normalize("NFKC", value).casefold().split())
+    return " ".join((value if value.isascii() else unicodedata.normalize("NFKC", value)).casefold().split())
 
 
 def clean_fields(

@@ -33,7 +33,7 @@ class MessageSerializer(serializers.ModelSerializer):
         read_only_fields = KEPT
 
 
-class ChannelSerializer(serializers.Serializer):
+class ReleaseSerializer(serializers.Serializer):
     channel = serializers.ChoiceField(Channel.choices, write_only=True)
     released = serializers.IntegerField(read_only=True)
 
@@ -59,7 +59,7 @@ class MessageViewSet(ReadViewSet):
     def dismiss(self, request: Request, pk: UUID) -> Response:
         return self.answer(services.dismiss(self.actor, pk))
 
-    @action(methods=["post"], detail=False, serializer_class=ChannelSerializer, write_role=Role.ADMIN)
+    @action(methods=["post"], detail=False, serializer_class=ReleaseSerializer, write_role=Role.ADMIN)
     def release(self, request: Request) -> Response:
         """Lets out the messages that came due while this channel had no provider."""
         return Response({"released": services.release(self.actor, self.body.get("channel"))})

@@ -13,9 +13,10 @@ from crm.consents.models import Suppression
 from crm.contacts.models import Contact, Tag
 from crm.imports import batches, staging
 from crm.timeline.models import Activity
+from nukipa.core.events import services as events
 from nukipa.core.files.models import FileChunk
 from nukipa.core.jobs.models import Job
-from tests.support.cast import Api, Browser, published
+from tests.support.cast import Api, Browser
 from tests.support.database import at_once, run_workers
 from tests.support.importing import by_email, outcomes, run_import, upload
 
@@ -71,7 +72,11 @@ def test_a_shared_phone_alone_is_rejected_in_file_order(api, any_batch_size):
     assert "share this phone" in done["rejected"][0]["reason"]
 
 
-def test_leads_get_timelines_and_scores_but_cost_no_ai_call_unless_asked(api, anthropic):
+def test_leads_get_timelines_and_scores_but_cost_no_ai_call_unless_asked(api, anthropic, monkeypatch):
+    heard = []
+    for name in ("crm.contact.created", "crm.activity.logged"):
+        monkeypatch.setitem(events._later, name, dict(events._later[name]))
+        events.later("listener", name)(lambda event: heard.append(event.name))
     many = "email,job title\n" + "".join(f"p{n}@example.com,CTO\n" for n in range(150))
     done = run_import(api, many)
     lead = api.list("contacts/")[0]
@@ -82,7 +87,7 @@ def test_leads_get_timelines_and_scores_but_cost_no_ai_call_unless_asked(api, an
         "import",
         done["id"],
     )
-    assert [len(published(name)) for name in ("crm.contact.created", "crm.activity.logged")] == [150, 150]
+    assert [heard.count(name) for name in ("crm.contact.created", "crm.activity.logged")] == [150, 150]
     run_import(api, "email\np1@example.com\nnew@example.com\n", classify="true")
     assert len(anthropic.requests) == 1
 

@@ -43,6 +43,8 @@ END
 
 REFRESH = """
 BEGIN
+    -- A small sample is enough until autovacuum takes a full one.
+    SET LOCAL default_statistics_target = 10;
     ANALYZE (SKIP_LOCKED) contacts_contact, timeline_activity, companies_company, imports_import;
 END
 """

@@ -1,17 +1,17 @@
 """Publishing events, and subscribing to them. This is how a lower layer reaches a higher one."""
 
-import json
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 from uuid import UUID
 
+import orjson
 from django.db import connection
 
 from nukipa.core.actors import Actor
 from nukipa.core.events.models import Event
 from nukipa.core.live.announcements import announce_contacts
-from nukipa.core.tenancy.bulk import insert_all, to_json
+from nukipa.core.tenancy.bulk import insert_all, quickly, to_json
 from nukipa.core.work import Queue, wake
 
 Reaction = Callable[[Event], None]
@@ -54,7 +54,7 @@ def publish(name: str, payload: dict[str, Any], *, actor: Actor, contact_id: UUI
 
 def draft(name: str, payload: dict[str, Any], contact_id: UUID | None = None) -> Event:
     # Reactions see the same plain values whether they run now or from the stored row.
-    return Event(name=name, payload=json.loads(to_json(payload)), contact_id=contact_id)
+    return quickly(Event, name=name, payload=orjson.loads(to_json(payload)), contact_id=contact_id)
 
 
 def publish_all(events: Sequence[Event], *, actor: Actor) -> None:
@@ -64,7 +64,8 @@ def publish_all(events: Sequence[Event], *, actor: Actor) -> None:
         event.caused_by = caused_by
         event.pending = [key for key, applies in _later[event.name].items() if applies(event)]
         event.due_at = event.created_at if event.pending else None
-    insert_all(events)
+    # In bulk, an event that nobody waits for would only be a log line, written by the million.
+    insert_all([event for event in events if event.pending] if actor.is_bulk else events)
     if any(event.pending for event in events):
         wake(Queue.QUICK)
     announce_contacts({event.contact_id for event in events if event.contact_id})

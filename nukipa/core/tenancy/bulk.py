@@ -1,15 +1,57 @@
 """Set-wise writing. COPY is refused under row-level security, so rows pass through a temporary table."""
 
+import gc
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from operator import itemgetter
+from typing import Any, TypeVar
 
+import orjson
 from django.core.exceptions import EmptyResultSet
-from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, models, transaction
+from django.db.models.base import ModelState
 
 COPY_FROM_ROWS = 100
-to_json = DjangoJSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+Row = TypeVar("Row", bound=models.Model)
+
+
+def to_json(value: Any) -> str:
+    try:
+        return orjson.dumps(value, default=str, option=orjson.OPT_UTC_Z).decode()
+    except orjson.JSONEncodeError:  # Such as a whole number beyond 64 bits.
+        return json.dumps(value, default=str)
+
+
+def quickly(model: type[Row], **columns: Any) -> Row:
+    """`model(**columns)` at a fraction of the cost, for rows made by the thousand. Keys are column names."""
+    constants, factories = _defaults(model)
+    row = model.__new__(model)
+    row.__dict__.update(constants, _state=ModelState(), **columns)
+    for name, make in factories:
+        if name not in columns:
+            row.__dict__[name] = make()
+    return row
+
+
+@cache
+def _defaults(model: type[models.Model]) -> tuple[dict[str, Any], list[tuple[str, Callable[[], Any]]]]:
+    fields = [field for field in model._meta.concrete_fields if not field.generated]
+    is_made = {field: field.has_default() and callable(field.default) for field in fields}
+    constants = {field.attname: field.get_default() for field in fields if not is_made[field]}
+    return constants, [(field.attname, field.default) for field in fields if is_made[field]]
+
+
+@contextmanager
+def rare_garbage_collection() -> Iterator[None]:
+    """A batch keeps many objects alive, and the collector would walk them all again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(min(usual[0], 2000), *usual[1:])
 
 
 def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -29,18 +71,19 @@ def insert_rows(model: type[models.Model], rows: Sequence[Mapping[str, Any]]) ->
 def _insert(model: type[models.Model], given: list[str], rows: Iterable[Mapping[str, Any]]) -> None:
     fields = {field.attname: field for field in model._meta.concrete_fields if not field.generated}
     absent = [field for name, field in fields.items() if name not in given]
-    is_json = [isinstance(fields[name], models.JSONField) for name in given]
+    pick = itemgetter(*given)
+    json_positions = [position for position, name in enumerate(given) if isinstance(fields[name], models.JSONField)]
+
+    def cells(row: Mapping[str, Any]) -> list[Any]:
+        picked = list(pick(row))
+        for position in json_positions:
+            picked[position] = to_json(picked[position])
+        return picked
+
     table, names = model._meta.db_table, ", ".join(given)
     with connection.cursor() as cursor:
         cursor.execute(f"CREATE TEMPORARY TABLE staged AS SELECT {names} FROM {table} WITH NO DATA")
-        copy_rows(
-            "staged",
-            given,
-            (
-                [to_json(row[name]) if as_json else row[name] for name, as_json in zip(given, is_json, strict=True)]
-                for row in rows
-            ),
-        )
+        copy_rows("staged", given, map(cells, rows))
         cursor.execute(
             f"INSERT INTO {table} ({names}{''.join(f', {field.column}' for field in absent)}) "
             f"SELECT {names}{''.join(f', %s::{field.cast_db_type(connection)}' for field in absent)} FROM staged",
@@ -63,8 +106,7 @@ def update_rows(rows: Sequence[models.Model], names: Sequence[str]) -> None:
         cursor.execute(
             f"UPDATE {meta.db_table} AS old SET {assignments} "
             f"FROM jsonb_to_recordset(%s) AS new({shape}) WHERE old.id = new.id",
-            # str() keeps a time's microseconds, which Django's encoder drops.
-            [json.dumps(records, default=str)],
+            [to_json(records)],
         )
 
 

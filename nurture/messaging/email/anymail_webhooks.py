@@ -54,6 +54,7 @@ def _view(service: Service, connection: Connection) -> Any:
     view_class = getattr(
         import_module(f"anymail.webhooks.{connection.provider}"), f"{service.tracking_view}TrackingWebhookView"
     )
+    view_class.warn_if_no_basic_auth = False  # It has a password or a signature, and needs only one.
     return view_class(**options)
 
 
