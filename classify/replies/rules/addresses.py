@@ -16,8 +16,10 @@ ADDRESS = re.compile(
 )
 # "Write to jo@example.com.Thanks": the next sentence, begun without a space.
 NEXT_SENTENCE = re.compile(r"(?<=\.com|\.org|\.net|\.edu|\.gov)\.(?:[A-Z][a-z]+|[a-z]{3,})$")
-# "See you@5.ok" and "meet@10.30pm" give a time.
-TIME = re.compile(r"\d{1,2}(?:[ap]m)?\.", re.IGNORECASE)
+# "See you@5.ok" and "I'm@work.call me" give a time or a place.
+TIME_OR_PLACE = re.compile(
+    r"(?:\d{1,2}(?:[ap]m)?|noon|home|work|lunch|school)\.(?!com?\b|org\b|net\b|edu\b)", re.IGNORECASE
+)
 LINK_BEFORE = re.compile(r"(?:://|www\.)\S*$")
 MOST_TRIED = 10
 
@@ -26,7 +28,9 @@ def find_email(text: str) -> str | None:
     if "@" not in text:
         return None
     for _, found in zip(range(MOST_TRIED), ADDRESS.finditer(text), strict=False):
-        if TIME.match(found["domain"]) or LINK_BEFORE.search(text[max(0, found.start() - 100) : found.start()]):
+        if TIME_OR_PLACE.match(found["domain"]) or LINK_BEFORE.search(
+            text[max(0, found.start() - 100) : found.start()]
+        ):
             continue
         try:
             return values.email(f"{found['local']}@{NEXT_SENTENCE.sub('', found['domain'])}")

@@ -9,15 +9,20 @@ from classify.replies.rules.reading import Finding
 
 TALK = either("talk|chat|speak|connect")
 CALL_ME = phrases(
-    "(?:call|phone|ring|telephone) (?:me|us)|callme|call (?:my (?:cell|mobile|phone|office)|this number)",
+    "(?:call|phone|ring|telephone) (?:me|us)|callme|if you (?:want|would like) to call",
+    "call (?:my (?:cell|mobile|phone|office)|this number)",
     "(?:give|shoot|drop) (?:me|us) a (?:quick )?(?:call|ring|buzz|bell|shout)",
     f"(?:please|(?:can|could|would|will) (?:you|someone|somebody)(?: please)?|feel free to|you can|just) call"
     f"(?:{PAUSE}|(?= (?:back|at|after|before|when|any time|tomorrow|today|asap|in|on|around|\\d+)\\b))",
-    f"{START}(?:yes |sure |okay )?call(?: back)?(?:{END}|(?= (?:please|now|today|asap|any time|when|after|\\d{{3,}})\\b))",
-    f"(?:can|could|shall|let us|(?:like|love|want|happy) to)(?: we| i)? (?:{TALK}{PAUSE}|(?:{TALK}) (?:to|with) (?:you|someone)"
+    f"{START}(?:yes |sure |okay )?call(?: back)?(?:{END}"
+    f"|(?= (?:please|now|today|asap|any time|when|after|\\d{{3,}})\\b))",
+    f"(?:can|could|shall|let us|(?:like|love|want|happy) to)(?: we| i)?"
+    f" (?:{TALK}{PAUSE}|(?:{TALK}) (?:to|with) (?:you|someone)"
     f"|{TALK} (?:on|over|by) (?:the )?phone|(?:hop|jump|get) on (?:a|the) (?:quick )?(?:call|phone))",
-    "(?:like|want|need|prefer|request|schedule|set up|book|arrange|get) a (?:quick |phone )?call(?! from (?:him|her))",
-    "llam[ae]n?me|me (?:puede[ns]?|podrias?) llamar|r?appel(?:ez|le) moi|(?:rufen sie|ruf) mich (?:\\w+ )?(?:an|zuruck)",
+    "(?:like|love|want|need|prefer|request|schedule|set up|book|arrange|get)"
+    " a (?:quick |phone )?call(?:back)?(?! from (?:him|her))",
+    "llam[ae]n?me|me (?:puede[ns]?|podrias?) llamar|r?appel(?:ez|le) moi",
+    "(?:rufen sie|ruf) mich (?:\\w+ )?(?:an|zuruck)",
 )
 NEGATION = re.compile(r"\b(?:not|never|no need|no point|no reason|unable|rather than|instead of|without|stop)\b")
 # A negation that invites, or that belongs to an earlier thought with no comma after it.
@@ -30,7 +35,7 @@ NO_NEGATION = re.compile(
 REPORTED = ends_with(
     "did (?:you|someone)(?: just| try to)?", "(?:they|people|friends|he|she)(?: \\w+)?", "tried to|why would you|if you"
 )
-CALL_ME_SOMETHING = re.compile(r" (?:crazy|old|paranoid|naive|picky|cheap|stupid|silly|sir|names|that|a|an|by my)\b")
+CALL_ME_SOMETHING = re.compile(r" (?:crazy|old|paranoid|naive|picky|cheap|stupid|silly|names|that|a|an|by my)\b")
 
 NOW = either("(?:right )?now", "(?:later |earlier )?today", "this (?:morning|afternoon|evening)", "tonight")
 CLOCK = (
@@ -55,15 +60,17 @@ AVAILABLE = phrases(
     f"(?:need|want) (?:it|this|one|them|someone|help|a \\w+|an \\w+|pricing) {gap(2)}{NOW}",
 )
 UNAVAILABLE = re.compile(r"\b(?:not|no longer|never|nothing|no time|neither|for now)\b")
+PAST = ends_with("was|were")
 
 URGENCY = phrases(
     "asap|a s a p|urgent|urgently|immediately|right away|straight away|emergency|time sensitive|in a (?:hurry|rush)",
-    "as (?:soon|quickly|fast) as (?:possible|you can)|how (?:soon|quickly|fast)|quickly|deadline|soonest|this week",
+    "as (?:soon|quickly|fast) as (?:possible|you can)|how (?:soon|quickly|fast)|deadline|soonest",
     "by (?:tomorrow|tonight|eod|end of (?:the )?(?:day|week))",
 )
 PRICING = phrases(
     "prices?|pricing|priced|costs?|quotes?|quotation|estimates?|rates|fees?|discounts?|ballpark",
-    "how much(?! time| longer| notice| data| storage| space| work)|how expensive|(?:your|the|hourly|best) rate",
+    f"how much(?:{END}| (?:is|are|does|do|did|would|will|for|per|to|it|a|an|each|money|roughly|please))",
+    "how expensive|(?:your|the|hourly|best) rate",
     "you charge|precios?|cuanto (?:cuesta|vale)|combien|prix|tarifs?|devis|preise?|kostet",
 )
 # People leave out the question mark.
@@ -85,7 +92,7 @@ THRESHOLD = 7
 def find_intent(message: Message) -> Finding | None:
     if any(_asks_for_call(found, message) for found in CALL_ME.finditer(message.text)):
         return Finding(0.95, "The message asks for a call.")
-    if any(not _is_negated(found) and not UNAVAILABLE.search(found[0]) for found in AVAILABLE.finditer(message.text)):
+    if any(_offers_time(found) for found in AVAILABLE.finditer(message.text)):
         return Finding(0.9, "The message asks for or offers a time today.")
     present = {name: tenths for name, pattern, tenths in SIGNALS if _has_signal(pattern, message)}
     if (total := sum(present.values())) < THRESHOLD:
@@ -100,6 +107,10 @@ def _has_signal(pattern: re.Pattern[str], message: Message) -> bool:
 
 def _is_negated(found: re.Match[str]) -> bool:
     return not found[0].startswith(("please", "just")) and bool(NEGATION.search(NO_NEGATION.sub("", before(found))))
+
+
+def _offers_time(found: re.Match[str]) -> bool:
+    return not (_is_negated(found) or UNAVAILABLE.search(found[0]) or PAST.search(before(found)))
 
 
 def _asks_for_call(found: re.Match[str], message: Message) -> bool:

@@ -7,15 +7,16 @@ PLEASE = either("por favor|porfa|ya|gracias|svp|stp|sil (?:vous|te) plait|merci|
 WORDS = phrases(
     rf"^(?:{PLEASE} (?:[.,] )?)?"
     + either(
-        "alto|basta|baja|parar|pare|paren|para|detener|detente|cancelar|salir|fin|no mas|eliminar",
+        "alto|basta|ya basta|baja|parar|pare|paren|para|detener|detente|cancelar|salir|fin|no mas|eliminar",
         "arret|arrete|arreter|arretez|annuler",
         "stopp|stoppen|halt|ende|beenden|aufhoren|aufhoeren|schluss|widerruf|loschen|loeschen",
     )
-    + rf"(?: (?:[.,?]|{PLEASE}|call me))*$",
+    + rf"(?: (?:[.,?]|{PLEASE}))*$",
     rf"{START}(?:{PLEASE} )?(?:stopp|basta|arret|arretez)(?: {PLEASE})?{END}",
 )
 SPANISH = phrases(
-    "(?:deja|deje|dejen|dejar|para|pare|paren) de (?:enviar|mandar|escribir|molestar|llamar|contactar|textear)\\w*",
+    "(?<!no )(?:deja|deje|dejen|dejar|para|pare|paren) de"
+    " (?:enviar|mandar|escribir|molestar|llamar|contactar|textear)\\w*",
     "no (?:me|nos) (?:escriba|contacte|moleste|textee)[ns]?",
     f"no (?:me |nos )?(?:envie|mande|llame)[ns]? {gap(1)}(?:mas|mensajes?|textos?|nada)",
     "no (?:me )?vuelva[ns]? a (?:escribir|llamar|contactar|enviar|mandar|molestar)\\w*",
@@ -23,11 +24,12 @@ SPANISH = phrases(
     "no (?:quiero|deseo) que me (?:escriba|contacte|llame|mande|envie)[ns]?|no mas (?:mensajes|textos|sms)",
     f"(?:quit|sac|saqu|borr|elimin)[ae](?:n|r)?(?:me| mi numero| mis datos| este numero) de {gap(1)}(?:listas?|base)",
     "(?:borr|elimin|quit)[ae](?:n|r)? (?:mi numero|mis datos|este numero)|(?:borr|elimin)[ae]n?me",
-    "(?:darme|dame|deme|denme|dar|darse) de baja|desuscribir(?:me|se)?|cancelar (?:la |mi )?suscripcion",
+    "(?:darme|dame|deme|denme|darse) de baja|desuscribir(?:me|se)?|cancelar (?:la |mi )?suscripcion",
     "dej[ae]n?me (?:en paz|tranquil[oa])",
 )
 FRENCH = phrases(
-    "(?:arretez?|arreter|cessez?|cesser) (?:de (?:me |nous |m)|d)(?:envoyer|ecrire|contacter|appeler|harceler|deranger)",
+    "(?:arretez?|arreter|cessez?|cesser)"
+    " (?:de (?:me |nous |m)|d)(?:envoyer|ecrire|contacter|appeler|harceler|deranger)",
     "(?:arretez?|arreter|cessez?) (?:les|ces|vos|tes) (?:sms|messages|textos|envois)",
     "(?:me |nous |m)(?:contactez?|ecrivez|ecris|envoyez|envoie|appelez|appelle|derangez) plus",
     "ne plus (?:me |nous |m)(?:contacter|ecrire|envoyer|appeler)",

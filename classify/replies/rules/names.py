@@ -27,15 +27,15 @@ william willie zach zachary
 """
 # What follows "not" with a capital and is no name, for people who capitalise freely.
 _OTHER_WORDS = """
-a again all alone always an any anyone at available aware back bad big busy by cheap clear close comfortable cool correct
-done down due early easy enough even ever exactly fair familiar far fine for free fun funny good great happy helpful here
-home hot ideal in issue issues it just keen late legal long me mine much necessary needed never new news next nice normal
-now off often okay on one open ours out over please possible problem problems quite ready real really right rush safe
-service sick signal so sold soon sorry spam sure thank thanks that the them there these this time to today tomorrow
-tonight too true up urgent us very well what work worries worth wrong yet you your
-january february march april may june july august september october november december christmas easter
-mon tue tues wed thu thur thurs fri sat sun english french german american canadian christian catholic muslim democrat
-republican amazon apple facebook google hubspot microsoft salesforce zoom teams excel
+a again all alone always an any anyone at available aware back bad big busy by cheap clear close comfortable cool
+correct done down due early easy enough even ever exactly fair familiar far fine for free fun funny good great happy
+helpful here home hot ideal in issue issues it just keen late legal long me mine much necessary needed never new news
+next nice normal now off often okay on one open ours out over please possible problem problems quite ready real really
+right rush safe service sick signal so sold soon sorry spam sure thank thanks that the them there these this time to
+today tomorrow tonight too true up urgent us very well what work worries worth wrong yet you your january february march
+april may june july august september october november december christmas easter mon tue tues wed thu thur thurs fri sat
+sun english french german american canadian christian catholic muslim democrat republican amazon apple facebook google
+hubspot microsoft salesforce zoom teams excel
 """
 GIVEN_NAMES = frozenset(_GIVEN_NAMES.split())
 OTHER_WORDS = frozenset(_OTHER_WORDS.split())

@@ -35,7 +35,7 @@ def after(found: re.Match[str]) -> str:
 START = r"(?:^|(?<=[.,?] ))"
 END = r"(?= [.,?]|$)"
 # People end a clause without punctuation too.
-PAUSE = r"(?= [.,?]|$| (?:please|thanks|thank you|now|already|and|or|i|you|call me)\b)"
+PAUSE = r"(?= [.,?]|$| (?:please|thanks|thank you|now|already|and(?! drive)|or|i|you|call me)\b)"
 
 ME = either("me", "us", "(?:this|my|our) (?:cell |phone |mobile )?(?:number|phone|cell|line)")
 TEXTS = either(

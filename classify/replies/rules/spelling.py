@@ -2,8 +2,10 @@
 
 import re
 
+from classify.replies.rules.typos import slips
+
 _VARIANTS = {
-    "you": "u yu ya yall youu",
+    "you": "u yu yall youu",
     "your": "ur yr yur",
     "you are": "youre",
     "you have": "youve",
@@ -26,6 +28,7 @@ _VARIANTS = {
     "are not": "arent",
     "not": "aint",
     "was not": "wasnt",
+    "has not": "hasnt",
     "have not": "havent",
     "can not": "cant cannot",
     "could not": "couldnt",
@@ -47,7 +50,6 @@ _VARIANTS = {
     "messages": "msgs mesages messeges",
     "messaging": "msging msgn mesaging messageing messagin",
     "call": "cal",
-    "call back": "callback",
     "calling": "callin",
     "sending": "sendin",
     "bugging": "buggin",
@@ -55,6 +57,7 @@ _VARIANTS = {
     "harassing": "harrassing harrasing harasing",
     "harassment": "harrassment harrasment harasment",
     "number": "num numbr nmbr nbr numba nuber numer numbet",
+    "list": "lst lsit",
     "wrong": "rong wrng worng wromg wrog",
     "remove": "remov rmv remve remoce romove",
     "interested": "intrested intersted interessted intrsted interrested",
@@ -69,9 +72,25 @@ _VARIANTS = {
     "fuck": "fuk fck fuc fuq fuxk fck fk fvck fux phuck eff",
     "fuck off": "fuckoff foff",
     "fuck you": "fuckyou fucku",
-    "fucking": "fuckin fkn fking fukin fuking fckin fcking effing fing freaking frigging fricking",
+    "fucking": "fuckin fucken fkn fking fukin fuking fckin fcking effing fing freaking frigging fricking",
 }
-SPELLINGS = {variant: word for word, variants in _VARIANTS.items() for variant in variants.split()}
+# Long enough that a slip makes no other word, bar the few below.
+_MENDED = (
+    "number",
+    "remove",
+    "delete",
+    "texting",
+    "messaging",
+    "messages",
+    "message",
+    "contact",
+    "contacting",
+    "fucking",
+)
+_REAL_WORDS = {*_MENDED, "testing", "tenting", "umber", "ducking", "tucking", "messaged", "messager", "contract"}
+SPELLINGS = {slip: word for word in _MENDED for slip in slips(word) - _REAL_WORDS} | {
+    variant: word for word, variants in _VARIANTS.items() for variant in variants.split()
+}
 
 REPEATS = re.compile(r"([a-z])\1+")
 STRETCHED = re.compile(r"([a-z])\1\1")

@@ -1,4 +1,4 @@
-"""Tells whether a word is a stop keyword that slipped."""
+"""How fingers slip, and whether a word is a stop keyword that slipped."""
 
 import re
 
@@ -20,9 +20,9 @@ EDITS = {
     "unsubscribe": 3,
 }
 # Words close to a keyword that make sense as a reply of their own.
-MEANT = re.compile(r"(?:re)?subscribed?|unstop|remote|quiz|quick|cancer|stay|star|still|step\d|stat|stud|steve")
-# Sent before it was finished, or with keys after it.
-FRAGMENT = re.compile(r"st\w{0,2}|qui|(?:stop|quit)\w{1,3}|unsub\w{0,12}|\w{0,7}2(?:end|stop|quit)\w{0,2}")
+MEANT = re.compile(r"(?:re)?subscribed?|unstop|remote|quiz|quick|cancer|stay|star|still|step\d|stat|stock|que")
+# Sent before it was finished, finished by autocorrect, or with keys after it.
+FRAGMENT = re.compile(r"st\w{0,2}|qu\w|sto\w\w|st\w\wp|(?:stop|quit|unsub)\w+|\w{0,7}2(?:end|stop|quit)\w{0,2}")
 
 
 def is_mistyped_keyword(word: str) -> bool:
@@ -47,6 +47,16 @@ def is_within(word: str, target: str, edits: int) -> bool:
     if word[:2] == target[1::-1]:
         rests.append((word[2:], target[2:]))
     return edits > 0 and any(is_within(rest, target_rest, edits - 1) for rest, target_rest in rests)
+
+
+def slips(word: str) -> set[str]:
+    """The word with one letter dropped, doubled, swapped with the next, or hit on a neighbouring key."""
+    found = set()
+    for index, letter in enumerate(word):
+        head, tail = word[:index], word[index + 1 :]
+        found |= {head + tail, head + letter * 2 + tail, head + tail[:1] + letter + tail[1:]}
+        found |= {head + key + tail for key in KEYS if key.isalpha() and _are_close(key, letter)}
+    return found - {word}
 
 
 def _is_fat_fingered(word: str, keyword: str) -> bool:
