@@ -32,7 +32,8 @@ HINTS = phrases(
     # Let this be your last message.
     "(?:be|is) (?:your|the) (?:last|final) (?:text|message|time you)",
     f"(?:text|message|contact) {ME} (?:again|one more time) (?:[.,] )?(?:and|i will|i dare)",
-    f"{START}one more (?:text|message) (?:[.,] )?and|i am reporting",
+    f"(?:{START}|(?<=send )|(?<=send me ))(?:one more|another) (?:text|message) {gap(3)}(?:[.,] )?and (?:i|you) will",
+    f"i am reporting|send no more|out of my {TEXTS}|you {gap(2)}(?:got|need|have) to stop doing this",
     # Don't write back.
     f"{START}(?:please )?do not"
     f" (?:ever )?(?:write|reply|respond|answer|reach out|follow up|get in touch)(?: back)?{END}",

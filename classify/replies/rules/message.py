@@ -13,9 +13,10 @@ QUOTES = str.maketrans("‘’‚‛ʼ`´“”„‟«»", "'''''''\"\"\"\"\"\"
 # Cyrillic and Greek letters that look like Latin ones.
 LOOKALIKES = str.maketrans("ѕторсеаіτορ", "stopceaitop")
 LINK = re.compile(r"https?://\S+|www\.\S+")
-MASKED_SWEARING = re.compile(r"\bf[u*#@$%]?[*#@$%]{1,3}c?k?(?=ing\b|in\b|\W|$)")
+MASKED_SWEARING = re.compile(r"\bf[u*#@$%]?[*#@$%]{1,3}c?k?(?=ing\b|in\b|\W|$)|\bf-{1,2}c?k\b")
 NUMBER_SIGN = re.compile(r"#(?!\w)|(?<=wrong )no\b")
-JOINERS = re.compile(r'(?<=\w)[-/](?=\w)|["*_]')
+JOINERS = re.compile(r'(?<=\w)-(?=\w)|["*_]')
+SLASH = re.compile(r"(?<=\w)/(?=\w)")
 # A word, or a run of anything else that is not a mere space: punctuation, emoji and line breaks all end a clause.
 TOKEN = re.compile(r"(\w+)|([^\w \t]\W*)")
 # Says how strongly, never what: "stop fucking texting me", "leave me the hell alone".
@@ -46,7 +47,8 @@ def tidy(text: str) -> str:
 def parse(typed: str) -> Message:
     unaccented = typed if typed.isascii() else ACCENTS.sub("", unicodedata.normalize("NFD", typed))
     folded = LINK.sub(" . ", unaccented.casefold().translate(LOOKALIKES).replace("'", ""))
-    spaced = JOINERS.sub(" ", NUMBER_SIGN.sub(" number ", MASKED_SWEARING.sub("fuck", folded))).replace("&", " and ")
+    spaced = JOINERS.sub(" ", NUMBER_SIGN.sub(" number ", MASKED_SWEARING.sub("fuck", folded)))
+    spaced = SLASH.sub(" or ", spaced).replace("&", " and ")
     tokens = (respell(word) if word else _mark(marks) for word, marks in TOKEN.findall(spaced))
     text = EMPHASIS.sub("", " ".join(tokens)).strip("., ")
     return Message(

@@ -25,9 +25,10 @@ CONTACTING = either(
     f"(?:trying to|attempting to) (?:contact|reach|sell|text|call)|(?:using|hitting up|writing|talking to) {ME}",
 )
 CONTACT = either("text|message|contact|sms|spam|solicit|bother|harass|pester|bug|write to|reach out to|email")
-CHANNELS = r"(?:(?:call|text|email|message|write|contact) (?:me )?(?:, )?(?:or |and |nor )?){0,3}"
+# "Don't call or text me" lists channels; "don't call, text me" does not.
+CHANNELS = r"(?:(?:(?:call|text|email|message|write|contact) (?:me )?(?:, )?){1,3}(?:or|and|nor) ){0,2}"
 DO_NOT = either(
-    "(?:do not|never)(?: you)?(?: ever| dare)?",
+    "(?:do not|never)(?: you)?(?: every?| dare)?",
     "(?:you|you to|please|you would|you will|better|rather you|prefer you) (?:did )?not(?: to)?",
 )
 JUNK = either("stuff|crap|shit|junk|bullshit|bs|garbage|trash|nonsense")
@@ -51,7 +52,7 @@ REQUEST = phrases(
     "cease and desist",
     # Don't text me.
     f"{DO_NOT} {CHANNELS}{CONTACT} (?:(?:or|and) \\w+ )?(?:{ME}|here|{AGAIN})",
-    f"{START}(?:please )?do not {CHANNELS}(?:text|contact|message|solicit){PAUSE}",
+    f"{START}(?:please )?do not (?:ever )?{CHANNELS}(?:text|contact|message|solicit){PAUSE}",
     f"{DO_NOT} (?:call|phone|ring|write|reach out|follow up)(?: {ME})?(?: back)? {AGAIN}",
     f"{DO_NOT} (?:call|use) this number|{START}(?:please )?(?:never|do not ever) call {ME}",
     f"{DO_NOT} send(?: {ME})? (?:{THESE}{STUFF}|anything(?: else)?|any more|these|more)(?: to {ME}| like this)?"
@@ -72,7 +73,7 @@ REQUEST = phrases(
     f"(?:{PAUSE}| (?:from )?(?:your|this|all) {gap(2)}{LIST})",
     f"(?:want|like) (?:off|out) {gap(4)}{LIST}",
     "(?:lose|loose|forget|delete|erase|remove|get rid of) (?:my|this|our) (?:phone |cell )?number(?! from the)",
-    "(?:get|stay) (?:off|out)(?: of)? my (?:phone|texts?|messages|inbox)",
+    "(?:get|stay) (?:off|out)(?: of)? my (?:phone|texts?|messages|inbox)|stay off this (?:phone|number)",
     f"(?:put|add|place) {WHO} (?:on|to|in|onto) {gap(2)}(?:do not (?:call|contact|text)|dnc|no (?:call|contact))",
     # Unsubscribe me.
     "unsubscribe (?:me|us|this|my|from)|opt (?:me|us|this number) out|(?:i am|we are) (?:opting out|unsubscribing)",
