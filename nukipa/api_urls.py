@@ -2,6 +2,7 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from classify.llm import api as llm
+from classify.replies.api import ReadRepliesView
 from classify.scoring import api as scoring
 from crm.capture import api as capture
 from crm.companies.api import CompanyViewSet
@@ -17,6 +18,7 @@ from nukipa.core.jobs.api import JobViewSet
 from nukipa.core.keys.api import ApiKeyViewSet
 from nukipa.core.notifications.api import NotificationViewSet
 from nukipa.core.workspaces import api as workspaces
+from nurture.conversations import api as conversations
 from nurture.messaging import api as messaging
 from nurture.sequences import api as sequences
 
@@ -41,6 +43,9 @@ router.register("messages", messaging.MessageViewSet)
 router.register("sequences", sequences.SequenceViewSet)
 router.register("enrollments", sequences.EnrollmentViewSet)
 router.register("tasks", TaskViewSet)
+router.register("call-queue", conversations.CallQueueViewSet)
+router.register("inbox", conversations.InboxViewSet)
+router.register("timers", conversations.TimerViewSet)
 router.register("notifications", NotificationViewSet)
 
 urlpatterns = [
@@ -53,6 +58,7 @@ urlpatterns = [
     path("contacts/<uuid:pk>/sandbox-answer/", messaging.SandboxAnswerView.as_view()),
     path("inbound-email/", messaging.InboundEmailView.as_view()),
     path("events/", capture.BehaviourView.as_view()),
+    path("replies/classify/", ReadRepliesView.as_view()),
     path("scoring/", scoring.PolicyView.as_view()),
     path("scoring/recalculate/", scoring.RecalculateView.as_view()),
     path("workspace/", workspaces.WorkspaceView.as_view()),

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from nurture.conversations import views as conversations
 from nurture.messaging import views as messaging
 from nurture.sequences import views as sequences
 
@@ -7,6 +8,13 @@ urlpatterns = [
     path("leads/<uuid:contact_id>/messages/", messaging.write),
     path("leads/<uuid:contact_id>/sandbox-answer/", messaging.answer_as_lead),
     path("leads/<uuid:contact_id>/enroll/", sequences.enroll),
+    path("leads/<uuid:contact_id>/conversation/", conversations.settle),
+    path("calls/", conversations.call_page, name="calls"),
+    path("calls/<uuid:entry_id>/claim/", conversations.claim),
+    path("calls/<uuid:entry_id>/dial/", conversations.dial),
+    path("calls/<uuid:entry_id>/complete/", conversations.complete),
+    path("inbox/", conversations.inbox_page, name="inbox"),
+    path("settings/conversations/", conversations.conversation_settings, name="conversation-settings"),
     path("outbox/", messaging.outbox, name="outbox"),
     path("outbox/release/", messaging.release_all, name="outbox-release"),
     path("messages/<uuid:message_id>/resend/", messaging.resend),

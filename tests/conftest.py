@@ -30,6 +30,7 @@ pytest_plugins = [
     "tests.support.fakes",
     "tests.support.stack",
     "tests.support.outreach",
+    "tests.support.texting",
 ]
 
 

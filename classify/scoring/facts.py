@@ -19,7 +19,18 @@ from nukipa.core.values import fold
 NEWEST_PER_KIND = 200
 NO_SIGN_OF_INTEREST = ("opt_out", "possible_opt_out", "wrong_number", "not_interested")
 # What our own side wrote, and who the lead is, say nothing of what they want.
-NOT_THE_LEADS_WORDS = {"form", "form_id", "subject", "label", "origin", "remarks", "referrer", "referrer_url"}
+NOT_THE_LEADS_WORDS = {
+    "form",
+    "form_id",
+    "subject",
+    "label",
+    "reason",
+    "media_urls",
+    "origin",
+    "remarks",
+    "referrer",
+    "referrer_url",
+}
 NOT_THE_LEADS_WORDS |= {"email", "phone", "first_name", "last_name", "company", "company_name", "job_title"}
 
 

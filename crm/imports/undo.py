@@ -90,6 +90,8 @@ def _restore(contact: Contact, row: ImportRow, lone_phones: set[str | None]) -> 
     for name, change in row.changes.items():
         if name in OPT_OUTS:
             kept.append("the opt-out")
+        elif name == "lead_state":
+            kept.append("the conversation's state")
         elif name == "notes":
             kept.append("its notes, since a timeline only grows")
         elif not _put_back(contact, name, change, fields):

@@ -2,11 +2,14 @@
 
 from datetime import timedelta
 
+from django.db import transaction
 from django.utils import timezone
 
 from crm.contacts.models import Contact
+from crm.contacts.services import lock_contact
 from crm.timeline.services import Entry, record
-from nukipa.core.events.services import draft
+from nukipa.core.actors import Actor
+from nukipa.core.events.services import draft, publish
 from nukipa.core.live.announcements import announce
 from nukipa.core.notifications.services import notify
 from nukipa.core.workspaces.members import owner_or_team
@@ -49,7 +52,9 @@ def settle(message: Message, contact: Contact, status: MessageStatus, reason: st
     else:
         # A text's own entry is written by the conversation, which knows the lead's state.
         kinds = ["nurture_send"] if message.sequence_id else ["email_sent"] if message.channel == Channel.EMAIL else []
-    settled = draft("nurture.message.settled", {"message_id": message.pk, "status": message.status}, contact.pk)
+    settled = draft(
+        "nurture.message.settled", {name: body[name] for name in ("message_id", "channel", "status")}, contact.pk
+    )
     record(message.actor, [Entry(contact, kind, body) for kind in kinds], events=[settled])
     announce_message(message)
     if status == MessageStatus.UNKNOWN or (status == MessageStatus.FAILED and message.actor.user_id):
@@ -63,3 +68,19 @@ def stamp(message: Message | None, column: str) -> bool:
     if message is None:
         return False
     return bool(Message.objects.filter(pk=message.pk, **{column: None}).update(**{column: timezone.now()}))
+
+
+@transaction.atomic
+def mark_delivered(message: Message) -> None:
+    """Also settles a message whose hand-over got no answer, or has not yet been marked."""
+    contact = lock_contact(message.contact_id)
+    message = Message.objects.get(pk=message.pk)
+    if message.status in (MessageStatus.SENDING, MessageStatus.UNKNOWN):
+        settle(message, contact, MessageStatus.SENT)
+    delivered = {"status": MessageStatus.DELIVERED, "reason": "", "delivered_at": timezone.now()}
+    if Message.objects.filter(pk=message.pk, status=MessageStatus.SENT).update(**delivered):
+        payload = {"message_id": message.pk, "channel": message.channel}
+        publish(
+            "nurture.message.delivered", payload, actor=Actor.system("provider", "The provider"), contact_id=contact.pk
+        )
+        announce_message(message)

@@ -8,7 +8,6 @@ from crm.contacts.models import Contact
 from nukipa.core.actors import Actor
 from nukipa.core.events.services import publish
 from nukipa.core.notifications.services import notify
-from nukipa.core.tenancy.scope import lock_name
 from nukipa.core.workspaces.members import owner_or_team
 from nurture.messaging import outcomes
 from nurture.messaging.models import Direction, Message, MessageStatus, Origin
@@ -16,12 +15,6 @@ from nurture.messaging.models import Direction, Message, MessageStatus, Origin
 
 def the_lead(source: str) -> Actor:
     return Actor.system(source, label="The lead")
-
-
-def is_known(send_key: str) -> bool:
-    """Call first in the transaction. Whoever brings the same message again waits here, and then finds it."""
-    lock_name(f"message {send_key}")
-    return Message.objects.filter(send_key=send_key).exists()
 
 
 def sent_to(contact: Contact, channel: str) -> QuerySet[Message]:

@@ -23,7 +23,7 @@ from nukipa.core.work import Queue, wake
 from nurture.messaging.services import LONGEST_BODY, look_again
 from nurture.sequences.entry_rules import clean_rules
 from nurture.sequences.merge_fields import check_template
-from nurture.sequences.models import LIVE, EnrollmentStatus, Sequence, Step, StepChannel
+from nurture.sequences.models import LIVE, EnrollmentStatus, Purpose, Sequence, Step, StepChannel
 
 MOST_STEPS = 50
 STEP_CLEANERS: dict[str, values.Cleaner] = {
@@ -56,6 +56,7 @@ CLEANERS: dict[str, values.Cleaner] = {
     "active": values.boolean,
     "entry_rules": clean_rules,
     "priority": partial(values.integer, lowest=-1000, highest=1000),
+    "purpose": lambda value: values.choice(value, Purpose.values) if value else "",
     "weekdays_only": values.boolean,
     **{
         f"max_{name}_percent": partial(values.number, lowest=0, highest=100)

@@ -5,12 +5,13 @@ from django import forms
 from crm.capture.models import Form
 from crm.contacts.models import Stage, Tier
 from nurture.sequences.editing import MOST_STEPS
-from nurture.sequences.models import StepChannel
+from nurture.sequences.models import Purpose, StepChannel
 
 
 class SequenceForm(forms.Form):
     name = forms.CharField(max_length=200)
     active = forms.BooleanField(label="Switched on", required=False)
+    purpose = forms.ChoiceField(label="Also takes silent leads", required=False, choices=[("", "No"), *Purpose.choices])
     weekdays_only = forms.BooleanField(label="Send only on weekdays", required=False)
 
 

@@ -6,8 +6,8 @@ from typing import Any
 from django.db.models import F, Value
 from django.db.models.functions import Greatest
 
-from crm.consents.models import ConsentType, Refusal
-from crm.contacts.models import Contact, Stage, Status
+from crm.consents.models import Refusal
+from crm.contacts.models import Contact
 from crm.contacts.services import lock_contact
 from crm.imports.models import Import, Outcome
 from crm.timeline.kinds import Story, activity_kind
@@ -20,10 +20,10 @@ from nukipa.core.jobs.services import enqueue, job_kind
 from nurture.messaging import gate, outcomes, replies
 from nurture.messaging.models import Message
 from nurture.sequences import advancing, enrolling, health, matcher
+from nurture.sequences.causes import GOVERNED, cancelling_cause
 from nurture.sequences.models import EnrollmentStatus
 
 ONE_AT_A_TIME = ("form", "dashboard", "api", "admin")
-GOVERNED = {ConsentType.MARKETING_EMAIL.value: "email", ConsentType.SMS.value: "sms"}
 
 work.add_source(work.Queue.QUICK, work.due_rows("workspaces_with_due_steps", advancing.advance_next, per_turn=10))
 gate.check(5)(advancing.is_still_wanted)
@@ -92,17 +92,6 @@ def wait_for_their_return(event: Event) -> None:
     until, live = datetime.fromisoformat(event.payload["until"]), enrolling.live_enrollments(event.contact_id)
     live.update(not_before=until)
     live.exclude(due_at=None).update(due_at=Greatest(F("due_at"), Value(until)))
-
-
-def cancelling_cause(axes: dict[str, Any]) -> tuple[str, str | None] | None:
-    """Why a change to a contact ends outreach, and the one channel that it is limited to, if any."""
-    if axes.get("stage") in (Stage.CUSTOMER, Stage.DISQUALIFIED):
-        return f"The stage became {axes['stage']}.", None
-    if axes.get("status") == Status.UNQUALIFIED:
-        return "The status became unqualified.", None
-    if axes.get("do_not_contact"):
-        return "The lead was marked do not contact.", None
-    return ("The lead was marked as opted out of email.", "email") if axes.get("email_opted_out") else None
 
 
 @at_once("crm.contact.updated")

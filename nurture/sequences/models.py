@@ -14,6 +14,11 @@ class StepChannel(models.TextChoices):
     LINKEDIN = "linkedin", "LinkedIn"
 
 
+class Purpose(models.TextChoices):
+    RETARGET = "retarget", "Leads who are ready to retarget"
+    PIVOT = "pivot", "Leads at a pivot"
+
+
 class EnrollmentStatus(models.TextChoices):
     PENDING = "pending"  # Its sequence is switched off.
     ACTIVE = "active"
@@ -32,6 +37,7 @@ class Sequence(TenantModel):
     active = models.BooleanField(default=False)
     entry_rules = models.JSONField(default=dict, blank=True)
     priority = models.SmallIntegerField(default=0, help_text="Where several match, the highest wins, then the oldest.")
+    purpose = models.CharField(max_length=10, choices=Purpose, blank=True, help_text="Which timer puts leads in it.")
     weekdays_only = models.BooleanField(default=False)
     max_bounce_percent = models.FloatField(default=5)
     max_complaint_percent = models.FloatField(default=0.3)

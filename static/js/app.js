@@ -7,5 +7,6 @@ import "./drafts.js";
 import "./editor.js";
 import "./keys.js";
 import "./leads.js";
+import "./segments.js";
 import "./times.js";
 import "./upload.js";

@@ -22,7 +22,7 @@ ADMINS_WRITE = re.compile(
     r"/api/v1/(context-documents|forms|sequences|messages/release|members|workspace)/|/api/v1/scoring/$|(/api/v1)?/approvals/|/outbox/release|/(forms|sequences)/.*(delete|switch)"
 )
 REPS_READ = re.compile(r"/(leads|companies)/new/|(/api/v1)?/(im|ex)ports/|/tasks/<")
-VIEWERS_WRITE = re.compile(r"/notifications/|/settings/profile/")
+VIEWERS_WRITE = re.compile(r"/api/v1/replies/|/notifications/|/settings/profile/")
 ODD_VALUES = [None, True, -1, 10**30, 1.5, "", "x" * 300, "'\"<{%", [], [None], [[1]], {}, {"a": {"b": []}}]
 
 

@@ -6,6 +6,7 @@ from django.urls import URLResolver, get_resolver
 
 from crm.capture.models import HeldSubmission
 from nukipa.core.notifications.models import Notification
+from nurture.conversations.models import Timer
 from tests.support.cast import Browser
 from tests.support.database import run_workers
 
@@ -31,7 +32,16 @@ def build_world(team, fake_url):
     enrollment = api.post("enrollments/", {"contact": contact["id"], "sequence": sequence})["id"]
     api.post(f"contacts/{contact['id']}/consents/", {"consent_type": "sms", "granted": True})
     run_workers()
+    caller = api.contact("zebra.caller@example.com", phone="+12125550199", is_test=True)
+    api.post(f"contacts/{caller['id']}/sandbox-answer/", {"channel": "sms", "body": "Zebra, call me"}, 204)
+    call = api.list("call-queue/")[0]["id"]
+    with team.scope():
+        timer = Timer.objects.create(contact_id=caller["id"], kind="follow_up", due_at="2099-01-01T00:00Z").pk
     return {
+        "calls": call,
+        "call-queue": call,
+        "inbox": caller["id"],
+        "timers": timer,
         "sequences": sequence,
         "enrollments": enrollment,
         "messages": api.list("messages/")[0]["id"],

@@ -25,6 +25,7 @@ class User(AbstractBaseUser):
     id = models.UUIDField(primary_key=True, default=new_id, editable=False)
     email = models.EmailField(unique=True)
     name = models.CharField(max_length=200, blank=True)
+    phone = models.CharField(max_length=100, blank=True, help_text="Rung first, for a call through Twilio.")
     is_active = models.BooleanField(default=True)
     is_operator = models.BooleanField(
         default=False, help_text="Runs this installation: may enter the Django admin, and any workspace there."

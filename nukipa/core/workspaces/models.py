@@ -5,6 +5,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
+from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.timezone import now
@@ -28,6 +29,12 @@ class Workspace(models.Model):
     send_from_hour = models.SmallIntegerField(default=8)
     send_until_hour = models.SmallIntegerField(default=20)
     daily_touch_limit = models.SmallIntegerField(default=2)
+    retarget_after_seconds = models.IntegerField(default=7 * 86400)
+    pivot_after_seconds = models.IntegerField(default=14 * 86400)
+    follow_up_after_seconds = models.IntegerField(default=86400)
+    max_pivots = models.SmallIntegerField(default=2)
+    message_angles = ArrayField(models.TextField(), default=list, blank=True)
+    queue_gold_leads = models.BooleanField(default=False)
     # Keys the hashes of suppressed addresses. It is kept with them, so no lost secret can void an opt-out.
     address_key = models.CharField(max_length=40, default=new_token, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)

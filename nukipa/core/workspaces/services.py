@@ -44,6 +44,13 @@ SETTINGS: dict[str, values.Cleaner] = {
     "send_from_hour": partial(values.integer, lowest=0, highest=23),
     "send_until_hour": partial(values.integer, lowest=1, highest=24),
     "daily_touch_limit": partial(values.integer, lowest=1, highest=10_000),
+    **dict.fromkeys(
+        ("retarget_after_seconds", "pivot_after_seconds", "follow_up_after_seconds"),
+        partial(values.integer, lowest=1, highest=3650 * 86400),
+    ),
+    "max_pivots": partial(values.integer, lowest=0, highest=20),
+    "message_angles": values.list_of(partial(values.required_line, longest=500), most=21),
+    "queue_gold_leads": values.boolean,
 }
 
 

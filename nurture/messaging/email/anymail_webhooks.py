@@ -80,7 +80,7 @@ def _take(connection: Connection, event: Any) -> None:
         key = f"bounce:{digest(f'{connection.provider} {external_id} {address} {event.event_id} {diagnostic}')}"
         reports.bounce(address, _is_hard(event, diagnostic), diagnostic, message, key)
     elif message and kind == "delivered":
-        reports.delivered(message)
+        outcomes.mark_delivered(message)
     elif message and kind in ("opened", "clicked"):
         # Only counted. Scanners open and click everything, so neither is a sign of interest.
         outcomes.stamp(message, f"{kind}_at")

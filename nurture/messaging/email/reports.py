@@ -4,7 +4,6 @@ from django.db import transaction
 
 from crm.consents import opt_outs
 from crm.consents.models import Refusal
-from crm.contacts.services import lock_contact
 from crm.timeline.services import Entry, already_recorded, record
 from nukipa.core.actors import Actor
 from nurture.messaging import outcomes, replies
@@ -37,17 +36,3 @@ def complaint(address: str, message: Message | None) -> None:
     opt_outs.refuse_address(
         replies.the_lead("email"), address, Refusal.COMPLAINT, message.contact_id if message else None
     )
-
-
-@transaction.atomic
-def delivered(message: Message) -> None:
-    """Also settles a message whose hand-over got no answer, or has not yet been marked."""
-    contact = lock_contact(message.contact_id)
-    message = Message.objects.get(pk=message.pk)
-    if message.status in (MessageStatus.SENDING, MessageStatus.UNKNOWN):
-        outcomes.settle(message, contact, MessageStatus.SENT)
-    if Message.objects.filter(pk=message.pk, status=MessageStatus.SENT).update(
-        status=MessageStatus.DELIVERED, reason=""
-    ):
-        outcomes.stamp(message, "delivered_at")
-        outcomes.announce_message(message)

@@ -1,0 +1,221 @@
+"""Who should be called, in what order, and by whom."""
+
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+import phonenumbers
+from django.db import connection, transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from crm.consents import opt_outs, suppressions
+from crm.consents.ledger import Standing
+from crm.consents.models import ConsentType, Refusal
+from crm.contacts.models import Contact
+from crm.contacts.services import lock_contact
+from crm.timeline.services import Entry, record
+from nukipa.core import values
+from nukipa.core.actors import Actor, Role
+from nukipa.core.errors import Conflict
+from nukipa.core.live.announcements import announce
+from nukipa.core.notifications.services import notify
+from nukipa.core.workspaces.members import owner_or_team, working_members
+from nukipa.core.workspaces.models import current_workspace, local_moment
+from nurture.conversations import timers
+from nurture.conversations.models import CallEntry, CallStatus, TimerKind
+from nurture.conversations.states import conversation_with, happen
+
+OUTCOMES = {
+    "connected": "Talked",
+    "meeting_booked": "Meeting booked",
+    "not_interested": "Not interested",
+    "no_answer": "No answer",
+    "voicemail": "Left a voicemail",
+    "callback": "Call back",
+    "wrong_number": "Wrong number",
+    "opt_out": "Asked us to stop",
+}
+TRY_AGAIN = {"no_answer", "voicemail", "busy", "callback", "call_back"}
+CLOSES_NUMBER = {"wrong_number": Refusal.WRONG_NUMBER, "opt_out": Refusal.OPT_OUT}
+# After this, a colleague may take over a claim.
+CLAIM_LASTS = timedelta(minutes=30)
+PRIORITY = """round((
+    confidence * 50 + channel_score * 0.2
+    + 30 * power(0.5, least(greatest(extract(epoch FROM %(now)s - last_inbound_at), 0) / 86400, 100))
+)::numeric)"""
+
+
+def _refresh_priorities(entry_id: UUID | None = None) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""
+            UPDATE conversations_callentry SET priority = {PRIORITY} WHERE id IN (
+                SELECT id FROM conversations_callentry
+                WHERE status = 'open' AND priority <> {PRIORITY} {"AND id = %(id)s" if entry_id else ""}
+                FOR NO KEY UPDATE SKIP LOCKED
+            )""",
+            {"now": timezone.now(), "id": entry_id},
+        )
+
+
+def open_entries() -> QuerySet[CallEntry]:
+    _refresh_priorities()
+    return CallEntry.objects.filter(status=CallStatus.OPEN).select_related("contact")
+
+
+def unfinished(contact_id: UUID) -> QuerySet[CallEntry]:
+    return CallEntry.objects.filter(contact_id=contact_id).exclude(status=CallStatus.DONE)
+
+
+def channel_score(contact: Contact) -> int:
+    if not (contact.email and contact.phone):
+        return 50
+    is_landline = phonenumbers.number_type(phonenumbers.parse(contact.phone)) == phonenumbers.PhoneNumberType.FIXED_LINE
+    return 50 if is_landline else 100
+
+
+def why_no_call(contact: Contact) -> str:
+    """The gate for calls. Blank if a rep may ring."""
+    if not contact.phone:
+        return "The lead has no phone number."
+    if reasons := suppressions.reasons_for([contact.phone])[contact.phone]:
+        return f"This number is suppressed: it {Refusal(min(reasons)).label}."
+    if contact.do_not_contact:
+        return "The lead is marked do not contact."
+    consent = Standing(contact.pk)
+    if consent.is_withdrawn(ConsentType.SALES_OUTREACH):
+        return "Consent to sales_outreach was withdrawn."
+    if current_workspace().requires_opt_in and not consent.is_granted(ConsentType.SALES_OUTREACH):
+        return "This workspace requires opt-in, and the lead has not given consent to sales_outreach."
+    return ""
+
+
+def add(actor: Actor, contact: Contact, confidence: float, reason: str) -> None:
+    """For a locked contact whose state calls for it. One who is in the queue is moved up instead."""
+    if refresh(contact, confidence, reason):
+        return
+    entry = CallEntry.objects.create(
+        contact=contact,
+        reason=reason,
+        confidence=confidence,
+        last_inbound_at=timezone.now(),
+        channel_score=channel_score(contact),
+        assignee_id=contact.owner_user_id,
+    )
+    _refresh_priorities(entry.pk)
+    happen(actor, contact, "call_queued", {"entry_id": entry.pk, "reason": reason, "confidence": confidence})
+    timers.cancel(contact.pk, *timers.SILENCE)
+    notify(
+        owner_or_team(contact.owner_user_id),
+        f"Call {contact}. {reason}",
+        link=f"/calls/?contact={contact.pk}",
+        contact_id=contact.pk,
+        is_urgent=True,
+    )
+    announce("calls")
+
+
+def refresh(contact: Contact, confidence: float = 0, reason: str = "") -> bool:
+    """The lead has been in touch again. False if they have no entry."""
+    entry = unfinished(contact.pk).first()
+    if entry is None:
+        return False
+    if confidence >= entry.confidence:
+        entry.confidence, entry.reason = confidence, reason
+    entry.status, entry.last_inbound_at, entry.channel_score = (
+        CallStatus.OPEN.value,
+        timezone.now(),
+        channel_score(contact),
+    )
+    entry.save()
+    _refresh_priorities(entry.pk)
+    timers.cancel(contact.pk, TimerKind.FOLLOW_UP)
+    announce("calls")
+    return True
+
+
+def bring_back(contact: Contact) -> None:
+    if entry := unfinished(contact.pk).first():
+        unfinished(contact.pk).update(status=CallStatus.OPEN)
+        link = f"/calls/?contact={contact.pk}"
+        notify(
+            owner_or_team(entry.assignee_id), f"It is time to call {contact} again.", link=link, contact_id=contact.pk
+        )
+        announce("calls", f"contact:{contact.pk}")
+
+
+def close(actor: Actor, contact: Contact, outcome: str, notes: str = "") -> None:
+    if unfinished(contact.pk).update(status=CallStatus.DONE, outcome=outcome, completed_at=timezone.now()):
+        happen(actor, contact, "call_completed", {"outcome": outcome, "notes": notes})
+        timers.cancel(contact.pk, TimerKind.FOLLOW_UP)
+        announce("calls")
+
+
+def _lock_for(actor: Actor, entry_id: UUID) -> tuple[Contact, CallEntry]:
+    """The entry, if it is this actor's to work on."""
+    actor.require(Role.REP)
+    contact_id, phone = CallEntry.objects.values_list("contact_id", "contact__phone").get(pk=entry_id)
+    opt_outs.lock_holders(phone, also=contact_id)  # An outcome may close the number for all who share it.
+    contact, entry = lock_contact(contact_id), CallEntry.objects.get(pk=entry_id)
+    if entry.status == CallStatus.DONE:
+        raise Conflict("This call has been completed.")
+    other = entry.claimer
+    is_anothers = other is not None and (other.user_id, other.key_id) != (actor.user_id, actor.key_id)
+    if other and is_anothers and entry.claimed_at and timezone.now() - entry.claimed_at < CLAIM_LASTS:
+        raise Conflict(f"{other.name} has claimed this call.")
+    return contact, entry
+
+
+@transaction.atomic
+def claim(actor: Actor, entry_id: UUID) -> CallEntry:
+    contact, entry = _lock_for(actor, entry_id)
+    if refusal := why_no_call(contact):
+        raise Conflict(refusal)
+    entry.claimed_by, entry.claimed_at = actor.to_json(), timezone.now()
+    if actor.user_id in {member.user_id for member in working_members()}:
+        entry.assignee_id = actor.user_id
+    entry.save(update_fields=["claimed_by", "claimed_at", "assignee"])
+    announce("calls")
+    return entry
+
+
+@transaction.atomic
+def release(actor: Actor, entry_id: UUID) -> CallEntry:
+    contact, entry = _lock_for(actor, entry_id)
+    entry.claimed_by, entry.claimed_at, entry.assignee_id = None, None, contact.owner_user_id
+    entry.save(update_fields=["claimed_by", "claimed_at", "assignee"])
+    announce("calls")
+    return entry
+
+
+@transaction.atomic
+def complete(actor: Actor, entry_id: UUID, given: dict[str, Any]) -> CallEntry:
+    """Any outcome closes the entry, but for those that mean "try again"."""
+    contact, entry = _lock_for(actor, entry_id)
+    cleaners: dict[str, values.Cleaner] = {
+        "outcome": lambda text: values.required_line(text, 100).lower().replace("-", "_").replace(" ", "_"),
+        "notes": lambda text: values.text(text, 4000),
+        "call_back_at": local_moment,
+    }
+    fields = values.clean_fields(given, cleaners, required=["outcome"])
+    outcome, notes = fields["outcome"], fields.get("notes", "")
+    if outcome in TRY_AGAIN:
+        again_at = fields.get("call_back_at") or timezone.now() + timedelta(
+            seconds=current_workspace().follow_up_after_seconds
+        )
+        unfinished(contact.pk).update(status=CallStatus.LATER, outcome=outcome, claimed_by=None, claimed_at=None)
+        timers.arm(contact, TimerKind.FOLLOW_UP, again_at)
+        record(actor, [Entry(contact, "call_attempted", {"outcome": outcome, "notes": notes, "again_at": again_at})])
+        announce("calls")
+    else:
+        conversation = conversation_with(contact)
+        conversation.awaiting_since = conversation.awaiting_since if conversation.hold_reason else None
+        conversation.said_no = outcome in ("not_interested", *CLOSES_NUMBER)
+        conversation.save()
+        close(actor, contact, outcome, notes)
+        announce("inbox")
+    if outcome in CLOSES_NUMBER and contact.phone:
+        opt_outs.refuse_address(actor, contact.phone, CLOSES_NUMBER[outcome], source="manual")
+    entry.refresh_from_db()
+    return entry

@@ -1,0 +1,53 @@
+"""Delivery receipts, which may come late, twice, or out of order. The first final one stands."""
+
+from uuid import UUID
+
+from django.db import transaction
+
+from crm.consents import opt_outs
+from crm.consents.models import Refusal
+from crm.contacts.services import lock_contact
+from nukipa.core import values
+from nurture.messaging import outcomes
+from nurture.messaging.models import Direction, Message, MessageStatus
+from nurture.messaging.sending import PROVIDER
+from nurture.sms.models import Receipt
+
+
+def take_receipt(
+    provider: str,
+    external_id: str,
+    *,
+    is_delivered: bool,
+    detail: str,
+    is_opt_out: bool,
+    message_id: UUID | None = None,
+) -> None:
+    """`message_id` is ours, where the callback's address carried it. It settles a send that got no answer."""
+    external_id = values.storable(external_id)[:200]
+    receipt = Receipt(provider=provider, external_id=external_id, is_delivered=is_delivered, is_opt_out=is_opt_out)
+    receipt.detail = values.storable(detail)[:300]
+    # Committed before the look-up: either this finds the message, or the message's own mark finds this.
+    Receipt.objects.bulk_create([receipt], ignore_conflicts=True)
+    sent = Message.objects.filter(provider=provider, direction=Direction.OUTBOUND)
+    if (
+        message := sent.filter(external_id=external_id).first()
+        or sent.filter(pk__in=[message_id], external_id="").first()
+    ):
+        apply_receipts(message, external_id)
+
+
+@transaction.atomic
+def apply_receipts(message: Message, external_id: str) -> None:
+    receipt = Receipt.objects.filter(provider=message.provider, external_id=external_id).order_by("id").first()
+    if receipt is None:
+        return
+    if receipt.is_opt_out:
+        opt_outs.refuse_address(PROVIDER, message.their_address, Refusal.OPT_OUT, message.contact_id)
+    contact = lock_contact(message.contact_id)
+    Message.objects.filter(pk=message.pk).update(external_id=external_id)
+    message.refresh_from_db()
+    if receipt.is_delivered:
+        outcomes.mark_delivered(message)
+    elif message.status in (MessageStatus.SENDING, MessageStatus.UNKNOWN, MessageStatus.SENT):
+        outcomes.settle(message, contact, MessageStatus.FAILED, f"The carrier did not deliver it: {receipt.detail}")
