@@ -8,8 +8,13 @@ from crm.capture import api as capture
 from crm.companies.api import CompanyViewSet
 from crm.consents.api import ConsentsView
 from crm.contacts.api import ContactViewSet
+from crm.custom_fields.api import CustomFieldViewSet
+from crm.deals import api as deals
+from crm.duplicates import api as duplicates
 from crm.exports.api import ExportViewSet
 from crm.imports.api import ImportViewSet
+from crm.lists import api as lists
+from crm.routing import api as routing
 from crm.tasks.api import TaskViewSet
 from nukipa.core.approvals.api import ApprovalViewSet
 from nukipa.core.audit.api import AuditViewSet
@@ -18,6 +23,7 @@ from nukipa.core.jobs.api import JobViewSet
 from nukipa.core.keys.api import ApiKeyViewSet
 from nukipa.core.notifications.api import NotificationViewSet
 from nukipa.core.workspaces import api as workspaces
+from nukipa.overview import api as overview
 from nurture.conversations import api as conversations
 from nurture.messaging import api as messaging
 from nurture.sequences import api as sequences
@@ -43,6 +49,12 @@ router.register("messages", messaging.MessageViewSet)
 router.register("sequences", sequences.SequenceViewSet)
 router.register("enrollments", sequences.EnrollmentViewSet)
 router.register("tasks", TaskViewSet)
+router.register("deals", deals.DealViewSet)
+router.register("custom-fields", CustomFieldViewSet)
+router.register("duplicates", duplicates.SuggestionViewSet)
+router.register("routing-rules", routing.RoutingRuleViewSet)
+router.register("first-responses", routing.FirstResponseViewSet)
+router.register("saved-views", lists.SavedViewViewSet)
 router.register("call-queue", conversations.CallQueueViewSet)
 router.register("inbox", conversations.InboxViewSet)
 router.register("timers", conversations.TimerViewSet)
@@ -56,6 +68,11 @@ urlpatterns = [
     path("contacts/<uuid:pk>/score/override/", scoring.OverrideView.as_view()),
     path("contacts/<uuid:pk>/consents/", ConsentsView.as_view()),
     path("contacts/<uuid:pk>/sandbox-answer/", messaging.SandboxAnswerView.as_view()),
+    path("contacts/<uuid:pk>/merge/", duplicates.MergeView.as_view()),
+    path("contacts/bulk/", lists.BulkActionView.as_view()),
+    path("pipeline/", deals.PipelineView.as_view()),
+    path("reports/", overview.ReportView.as_view()),
+    path("today/", overview.TodayView.as_view()),
     path("inbound-email/", messaging.InboundEmailView.as_view()),
     path("events/", capture.BehaviourView.as_view()),
     path("replies/classify/", ReadRepliesView.as_view()),

@@ -1,6 +1,5 @@
 from django.contrib import admin
 from django.urls import include, path, re_path
-from django.views.generic import RedirectView
 
 from nukipa.core.api.docs import DocsView, SchemaView
 from nukipa.runtime import health
@@ -9,7 +8,7 @@ urlpatterns = [
     path("api/v1/", include("nukipa.api_urls")),
     path("api/schema/", SchemaView.as_view(), name="schema"),
     path("api/docs/", DocsView.as_view(), name="api-docs"),
-    path("", RedirectView.as_view(pattern_name="leads"), name="home"),
+    path("", include("nukipa.overview.urls")),
     path("", include("crm.urls")),
     path("", include("classify.urls")),
     path("", include("nurture.urls")),

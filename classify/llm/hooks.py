@@ -1,13 +1,18 @@
 from typing import Any
 
+from django.core.exceptions import ValidationError
+
 from classify.llm import services
-from classify.llm.access import ai_access
+from classify.llm.access import HOW_TO_ADD_A_KEY, ai_access
 from classify.llm.provider import ANTHROPIC
+from crm.contacts.models import Contact
+from crm.contacts.services import classification_request
+from crm.lists import bulk
 from crm.timeline.kinds import Story, activity_kind
-from nukipa.core.actors import Role
+from nukipa.core.actors import Actor, Role
 from nukipa.core.connections.providers import add_provider
 from nukipa.core.events.models import Event
-from nukipa.core.events.services import at_once, publish
+from nukipa.core.events.services import at_once, publish, publish_all
 from nukipa.core.jobs.models import Job, JobStatus
 from nukipa.core.jobs.services import enqueue, job_kind
 from nukipa.core.work import Queue
@@ -26,6 +31,19 @@ def queue_classification(event: Event) -> None:
         publish("crm.contact.classification_skipped", payload, actor=event.actor, contact_id=event.contact_id)
     elif not waiting.filter(requested_by__source=event.actor.source).exists():
         enqueue(services.JOB_KIND, event.actor, asked, contact_id=event.contact_id)
+
+
+def _require_a_key(value: Any) -> None:
+    if not ai_access():
+        raise ValidationError(HOW_TO_ADD_A_KEY)
+
+
+def _classify_each(actor: Actor, contacts: list[Contact], value: None) -> int:
+    publish_all([classification_request(contact) for contact in contacts], actor=actor)
+    return len(contacts)
+
+
+bulk.actions["classify"] = bulk.Action("Queue for the AI", _require_a_key, _classify_each)
 
 
 @activity_kind("classification", "spark")

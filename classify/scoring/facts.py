@@ -57,6 +57,8 @@ def attributes_of(contact: Any, company: Company | None) -> Attributes:
 
 
 def signal_of(kind: str, body: dict[str, Any], age: timedelta) -> Signal:
+    if "deal_id" in body:  # We wrote all of it.
+        body = {}
     if "name" in body.get("fields", ()):  # In a form it is the person's; elsewhere, the event's.
         body = body | {"fields": body["fields"] | {"name": ""}}
     return Signal(str(kinds[kind].signal), fold(_words_in(body)), max(age.days, 0))
@@ -88,6 +90,7 @@ def signals_of(contact_ids: Sequence[UUID], now: datetime) -> dict[UUID, list[Si
         )
         found = defaultdict(list)
         for contact_id, kind, body, created_at in cursor:
-            if (told := json.loads(body)).get("label") not in NO_SIGN_OF_INTEREST:
+            told = json.loads(body)
+            if told.get("label") not in NO_SIGN_OF_INTEREST and told.get("is_forward", True):
                 found[contact_id].append(signal_of(kind, told, now - created_at))
     return found

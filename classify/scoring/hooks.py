@@ -11,7 +11,7 @@ from nukipa.core.jobs.schedule import every_night
 from nukipa.core.jobs.services import enqueue, job_kind
 from nukipa.core.work import Queue
 
-CHANGE_ATTRIBUTES = {"contact_created", "field_update", "stage_change", "tag_add", "tag_remove"}
+CHANGE_ATTRIBUTES = {"contact_created", "field_update", "stage_change", "tag_add", "tag_remove", "merge"}
 
 job_kind("rescore_all", Queue.BULK)(batches.rescore_all)
 job_kind("rescore_company", Queue.BULK)(batches.rescore_company)

@@ -21,7 +21,8 @@ from nukipa.core.events.services import draft
 from nukipa.core.tenancy.bulk import update_rows
 
 SCORER = Actor.system("scoring", label="Scoring rules")
-STORED = ["lead_score", "score_tier", "score_breakdown", "score_reasons", "score_override", "scored_at"]
+HOT_TIERS = (Tier.HOT, Tier.SALES_READY)
+STORED = ["lead_score", "score_tier", "score_breakdown", "score_reasons", "score_override", "scored_at", "hot_since"]
 
 
 @transaction.atomic
@@ -55,6 +56,7 @@ def assess(contacts: Sequence[Contact], alerts: bool) -> tuple[list[Entry], list
             contact.score_override["calculated"] = contact.lead_score
             contact.lead_score = contact.score_override["score"]
             contact.score_tier = policy.tier_of(contact.score_override["score"])
+        contact.hot_since = (contact.hot_since or now) if contact.score_tier in HOT_TIERS else None
         if before != (contact.lead_score, contact.score_tier, contact.score_breakdown):
             events += _announcements(contact, previous_tier=before[1], alerts=alerts)
         if contact.score_tier != (before[1] or Tier.COLD) and not contact.score_override:
@@ -87,7 +89,7 @@ def _announcements(contact: Contact, previous_tier: str | None, alerts: bool) ->
         "breakdown": contact.score_breakdown,
     }
     events = [draft("crm.contact.scored", payload, contact.pk)]
-    if contact.score_tier in (Tier.HOT, Tier.SALES_READY) and previous_tier not in (Tier.HOT, Tier.SALES_READY):
+    if contact.score_tier in HOT_TIERS and previous_tier not in HOT_TIERS:
         events.append(draft("crm.lead.qualified", payload, contact.pk))
     if alerts and contact.score_tier == Tier.SALES_READY != previous_tier:
         alert = {

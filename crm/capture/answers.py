@@ -1,9 +1,7 @@
 """Reads what a visitor sent. It refuses only what the visitor can mend; the rest is kept as typed."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
@@ -13,6 +11,7 @@ from crm.capture.questions import ALIASES, HONEYPOT, STANDARD, SUBMISSION_ID, is
 from crm.contacts import fields as contact_fields
 from crm.contacts.models import UTM_FIELDS
 from crm.contacts.names import split_name
+from crm.custom_fields import checking
 from nukipa.core import values
 
 MOST_ANSWERS = 100
@@ -85,7 +84,7 @@ def read(questions: list[dict[str, Any]], answers: Mapping[str, Any]) -> Reading
                 found.setdefault("custom", {})[key] = _custom(asked[key], answer)
         except ValidationError as error:
             errors[key] = error.messages
-    remarks = []
+    remarks = _fit_definitions(found.get("custom", {}))
     if found.get("email") and "phone" in errors and isinstance(answers.get("phone"), str):
         # They may have a foreign number and no idea of our region. That is no reason to lose them.
         del errors["phone"]
@@ -95,6 +94,18 @@ def read(questions: list[dict[str, Any]], answers: Mapping[str, Any]) -> Reading
     if errors:
         raise ValidationError(errors)
     return Reading({name: value for name, value in found.items() if value}, remarks, consents)
+
+
+def _fit_definitions(custom: dict[str, Any]) -> list[str]:
+    """A field may be newer than the form. The visitor answered what they were asked, so they are not refused."""
+    remarks = []
+    for key in [key for key in custom if key in checking.definitions()]:
+        try:
+            custom[key] = checking.typed(checking.definitions()[key], custom[key])
+        except ValidationError:
+            del custom[key]
+            remarks.append(f"The answer for {key} does not fit that custom field, so it is only kept here.")
+    return remarks
 
 
 def _is_blank(question: dict[str, Any], answers: Mapping[str, Any]) -> bool:
@@ -126,21 +137,8 @@ def _custom(question: dict[str, Any], answer: Any) -> Any:
         case "email":
             return values.email(answer)
         case "number":
-            return _number(answer)
+            return checking.number(answer)
         case "date":
-            try:
-                return date.fromisoformat(values.line(answer)).isoformat()
-            except ValueError:
-                raise ValidationError("Must be a date, such as 2030-12-31.") from None
+            return str(values.day(answer))
     # The timeline has the whole answer.
     return values.text(str(answer) if type(answer) in (int, float) else answer, 1_000_000)[:LONGEST_CUSTOM_ANSWER]
-
-
-def _number(answer: Any) -> float:
-    try:
-        number = float(answer) if type(answer) in (str, int, float) else math.nan
-    except (ValueError, OverflowError):
-        number = math.nan
-    if not abs(number) < 1e15:
-        raise ValidationError("Must be a number.")
-    return int(number) if number.is_integer() else number

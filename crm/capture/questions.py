@@ -7,6 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from crm.consents.models import ConsentType
+from crm.custom_fields.checking import definitions
 from nukipa.core import values
 
 TYPES = {
@@ -32,6 +33,8 @@ STANDARD = {
     "job_title": ("Job title", "text", "organization-title"),
     "message": ("Message", "textarea", "off"),
 }
+# A question that fills a defined custom field takes its type from it.
+ASKED_AS = {"number": "number", "date": "date", "boolean": "checkbox", "choice": "select"}
 ALIASES = {"company": "company_name", "full_name": "name", "referrer": "referrer_url"}
 DEFAULT_KEYS = ["first_name", "last_name", "email", "phone", "company_name", "job_title", "message"]
 HONEYPOT = "leave_empty"
@@ -73,6 +76,9 @@ def _question(given: dict[str, Any]) -> dict[str, Any]:
     key = question["key"]
     label, usual_type, _ = STANDARD.get(key, (key.replace("_", " ").capitalize(), "text", ""))
     chosen_type = question.get("type", usual_type)
+    if key not in STANDARD and (field := definitions().get(key)):
+        label, chosen_type = field.label, ASKED_AS.get(field.type, chosen_type)
+        question["options"] = field.options or question.get("options", [])
     if key in ("email", "phone") or (key in STANDARD and chosen_type not in ("text", "textarea", "select")):
         chosen_type = usual_type
     if chosen_type == "select" and not question.get("options"):

@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST
 from crm.capture import questions, services, submissions
 from crm.capture.models import Form
 from crm.capture.snippet import snippet_for
+from crm.custom_fields.checking import definitions
 from nukipa.core.actors import Role
 from nukipa.core.paging import page_of
 from nukipa.core.web.access import MemberRequest, member
@@ -78,7 +79,13 @@ def edit_form(request: MemberRequest, form_id: UUID | None = None) -> HttpRespon
                 form_id = services.create_form(request.actor, given).pk
             messages.success(request, "The form is saved.")
             return redirect("form", form_id)
-    context = {"settings": settings, "rows": rows, "form_id": form_id, "standard_keys": questions.STANDARD}
+    context: dict[str, Any] = {
+        "settings": settings,
+        "rows": rows,
+        "form_id": form_id,
+        "standard_keys": questions.STANDARD,
+    }
+    context["custom_keys"] = list(definitions())
     return render(request, "capture/edit.html", context)
 
 

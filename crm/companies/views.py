@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 
 from crm.companies import services
 from crm.companies.models import Company
+from crm.timeline.stories import recent_among
 from nukipa.core.actors import Role
 from nukipa.core.paging import page_of
 from nukipa.core.web.access import MemberRequest, member
@@ -49,7 +50,8 @@ def company_page(request: MemberRequest, company_id: UUID) -> HttpResponse:
             messages.success(request, "The company is saved.")
             return redirect("company", company_id)
     people = page_of(company.contacts.all(), cursor=request.GET.get("cursor"))
-    return render(request, "companies/company.html", {"company": company, "form": form, "page": people})
+    context = {"company": company, "form": form, "page": people, "timeline": recent_among(company.contacts.all())}
+    return render(request, "companies/company.html", context)
 
 
 @require_POST

@@ -11,9 +11,10 @@ from crm.contacts.models import Contact
 from crm.timeline.api import ActivitySerializer
 from nukipa.core.api.views import ReadViewSet
 
-FILTERS = [OpenApiParameter(name, str) for name in ("q", "tag", "import", *search.COLUMNS)]
+FILTERS = [OpenApiParameter(name, str) for name in ("q", "tag", *search.COLUMNS, *search.extra_names())]
 ABOUT_FILTERS = (
-    "`q` finds any part of a name, email, company or phone. `custom.KEY=VALUE` filters by a custom field. "
+    "`q` finds any part of a name, email, company or phone. `custom.KEY=VALUE` filters by a custom field, and "
+    "`custom.KEY.min` and `.max` by a range of numbers or dates. "
     "`none` finds contacts with no owner, company, tier or score."
 )
 
@@ -61,6 +62,12 @@ class ContactViewSet(ReadViewSet):
     @action(methods=["post"], detail=True)
     def tags(self, request: Request, pk: UUID) -> Response:
         return self.answer(services.change_tags(self.actor, pk, self.body.get("add"), self.body.get("remove")))
+
+    @extend_schema(request=serializers.AddressSerializer)
+    @action(methods=["post"], detail=True, url_path="remove-address")
+    def remove_address(self, request: Request, pk: UUID) -> Response:
+        """Takes one of `other_addresses` away."""
+        return self.answer(services.remove_other_address(self.actor, pk, self.body.get("address")))
 
     @extend_schema(request=serializers.NoteSerializer, responses={201: ActivitySerializer})
     @action(methods=["post"], detail=True, serializer_class=ActivitySerializer)

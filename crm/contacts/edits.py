@@ -137,7 +137,9 @@ def _company_link(contact: Contact, fields: Mapping[str, Any]) -> dict[str, Any]
 
 def _move_stage(edit: Edit, stage: Stage, reason: str) -> None:
     if changes := edit.set(stage=stage):
-        edit.set(stage_changed_at=timezone.now())
+        is_closed, contact = stage in (Stage.CUSTOMER, Stage.DISQUALIFIED), edit.contact
+        closing_tier = (contact.closing_tier or contact.score_tier) if is_closed else None
+        edit.set(stage_changed_at=timezone.now(), closing_tier=closing_tier)
         edit.note("stage_change", changes["stage"] | {"reason": reason or None})
 
 

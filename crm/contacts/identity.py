@@ -1,9 +1,12 @@
 """Which stored contact an email and a phone stand for. Every way in uses this one rule."""
 
-from collections.abc import Sequence
-from typing import Protocol, TypeVar
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, Protocol, TypeVar
+from uuid import UUID
 
-from crm.contacts.models import Contact
+from django.db.models import Q
+
+from crm.contacts.models import Contact, OtherAddress
 from nukipa.core.errors import Conflict, invalid
 from nukipa.core.tenancy.scope import lock_name
 
@@ -42,14 +45,34 @@ def hold_identity(email: str | None, phone: str | None) -> None:
         lock_name(*names)
 
 
+def known_by_another(addresses: Collection[str]) -> list[tuple[str, UUID]]:
+    """Which of them are a contact's second address, and whose."""
+    return list(OtherAddress.objects.filter(address__any=addresses).values_list("address", "contact_id"))
+
+
+def having(address: str) -> Q:
+    """The contacts with this email or phone, as their main address or a second one."""
+    second = [contact_id for _, contact_id in known_by_another([address])]
+    return Q(**{"email" if "@" in address else "phone": address}) | Q(pk__in=second)
+
+
+def without_second_addresses(contact: Contact, fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Being found by a second address does not make it the main one."""
+    return {
+        name: value
+        for name, value in fields.items()
+        if name not in ("email", "phone") or value not in contact.other_addresses
+    }
+
+
 def find_and_lock(email: str | None, phone: str | None) -> Contact | None:
     require_identity(email, phone)
     hold_identity(email, phone)
     contacts = Contact.objects.select_for_update(no_key=True).order_by("id")
-    with_email = contacts.filter(email=email).first() if email else None
+    with_email = contacts.filter(having(email)).first() if email else None
     if with_email or not phone:
         return with_email
-    sharing = contacts.filter(phone=phone, email=None) if email else contacts.filter(phone=phone)[:2]
+    sharing = contacts.filter(having(phone), email=None) if email else contacts.filter(having(phone))[:2]
     return choose(email, None, list(sharing))
 
 
@@ -57,7 +80,7 @@ def check_still_distinct(contact: Contact) -> None:
     """For a contact whose email or phone is being edited."""
     require_identity(contact.email, contact.phone)
     field, value = ("email", contact.email) if contact.email else ("phone", contact.phone)
-    if other := Contact.objects.filter(**{field: value}).exclude(pk=contact.pk).first():
+    if other := Contact.objects.filter(having(str(value))).exclude(pk=contact.pk).first():
         raise known(other, field)
 
 

@@ -57,6 +57,8 @@ def _text(longest: int = 200) -> models.CharField:
 class Contact(TenantModel):
     email = models.CharField(max_length=254, null=True, blank=True)
     phone = models.CharField(max_length=40, null=True, blank=True)
+    # A copy of its OtherAddress rows, so that reading a contact takes one table.
+    other_addresses = ArrayField(models.TextField(), default=list, blank=True)
     first_name = _text()
     last_name = _text()
     job_title = _text()
@@ -85,6 +87,9 @@ class Contact(TenantModel):
     score_reasons = models.JSONField(default=list, blank=True)
     score_override = models.JSONField(default=dict, blank=True)
     scored_at = models.DateTimeField(null=True, blank=True)
+    hot_since = models.DateTimeField(null=True, blank=True)
+    # Scores go on moving after a lead is won or lost, so reports judge the scoring by this.
+    closing_tier = models.CharField(max_length=20, choices=Tier, null=True, blank=True)
 
     source = _text(255)
     source_form_id = models.UUIDField(null=True, blank=True)
@@ -138,6 +143,9 @@ class Contact(TenantModel):
                 models.Index(name=f"contact_with_{name}", fields=["workspace", name])
                 for name in ("phone", "company", "stage", "status", "lead_state", "score_tier", "owner_user")
             ),
+            models.Index(
+                name="contact_newly_hot", fields=["workspace", "hot_since"], condition=models.Q(hot_since__isnull=False)
+            ),
             # Only contact_candidates() can use these three. See search.py.
             GinIndex(name="contact_search", fields=["search_text"], opclasses=["gin_trgm_ops"]),
             GinIndex(name="contact_tags", fields=["tags"]),
@@ -153,6 +161,19 @@ class Contact(TenantModel):
     @property
     def full_name(self) -> str:
         return f"{self.first_name} {self.last_name}".strip()
+
+
+class OtherAddress(TenantModel):
+    """An email or a phone that a merge left over. It still finds the contact, and is never written to."""
+
+    contact = TenantForeignKey(Contact, models.DO_NOTHING, related_name="+")
+    address = models.TextField()
+
+    class Meta:
+        indexes = [
+            models.Index(name="other_address_by_address", fields=["workspace", "address"]),
+            models.Index(name="other_address_by_contact", fields=["workspace", "contact"]),
+        ]
 
 
 class Tag(TenantModel):

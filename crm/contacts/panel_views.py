@@ -1,7 +1,8 @@
 """The side panel of one lead, and the edits made in it."""
 
 import json
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Any
 from uuid import UUID
 
@@ -11,6 +12,8 @@ from django.views.decorators.http import require_POST
 
 from crm.contacts import services, tags
 from crm.contacts.models import UTM_FIELDS, Contact, Stage, Status
+from crm.custom_fields.checking import definitions
+from crm.custom_fields.models import CustomField, FieldType
 from crm.timeline.stories import timeline_page
 from nukipa.core import values
 from nukipa.core.actors import Role
@@ -56,6 +59,18 @@ class ShownField:
     name: str
     label: str
     value: Any
+    definition: CustomField | None = None
+
+    @property
+    def choices(self) -> list[tuple[str, str]]:
+        """A stored value that is no longer an option is still shown."""
+        choices = dict(self.definition.choices) if self.definition else {}
+        return list(({"": "", self.value: self.value} | choices).items()) if choices else []
+
+    @property
+    def is_day(self) -> bool:
+        is_date = self.definition is not None and self.definition.type == FieldType.DATE
+        return is_date and bool(re.fullmatch(r"(\d{4}-\d\d-\d\d)?", self.value))
 
     @property
     def link(self) -> str:
@@ -75,6 +90,14 @@ def _keyed(name: str, stored: dict[str, Any], always: dict[str, str]) -> list[Sh
     return [ShownField(f"{name}.{key}", text, texts.get(key, "")) for key, text in labels.items()]
 
 
+def _custom(contact: Contact) -> list[ShownField]:
+    defined = {key: field.label for key, field in definitions().items()}
+    return [
+        replace(each, definition=definitions().get(each.name.removeprefix("custom.")))
+        for each in _keyed("custom", contact.custom, defined)
+    ]
+
+
 def panel_context(request: MemberRequest, contact_id: UUID) -> dict[str, Any]:
     contact = Contact.objects.get(pk=contact_id)
     return {
@@ -83,7 +106,7 @@ def panel_context(request: MemberRequest, contact_id: UUID) -> dict[str, Any]:
         "stages": Stage.choices,
         "statuses": Status.choices,
         "main_fields": _shown(contact, TEXT_FIELDS),
-        "custom_fields": _keyed("custom", contact.custom, {}),
+        "custom_fields": _custom(contact),
         "more_fields": [
             *_shown(contact, {"timezone": "Time zone"}),
             *_keyed("address", contact.address, ADDRESS_PARTS),
@@ -131,6 +154,8 @@ def _as_fields(contact: Contact, name: str, typed: str) -> dict[str, Any]:
         return {name: bool(typed)}
     if group == "address":
         return {group: contact.address | {key: typed}}
+    if group == "custom" and key in definitions():
+        return {group: {key: typed}}
     if group in ("custom", "social_links"):
         return {group: {key: _like(getattr(contact, group).get(key), typed.strip())}}
     raise invalid("field", "This field cannot be edited here.")
@@ -158,4 +183,11 @@ def edit_tags(request: MemberRequest, contact_id: UUID) -> HttpResponse:
 @member(Role.REP)
 def add_note(request: MemberRequest, contact_id: UUID) -> HttpResponse:
     services.add_note(request.actor, contact_id, request.POST.get("text", ""))
+    return changed(request)
+
+
+@require_POST
+@member(Role.REP)
+def remove_address(request: MemberRequest, contact_id: UUID) -> HttpResponse:
+    services.remove_other_address(request.actor, contact_id, request.POST.get("address"))
     return changed(request)

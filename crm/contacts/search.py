@@ -7,28 +7,35 @@ finds many, matches are dense enough for a walk along the sort index to fill a p
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from datetime import datetime, time, timedelta
 from functools import partial
 from typing import Any
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import connection
 from django.db.models import BooleanField, Q, QuerySet
 from django.db.models.expressions import RawSQL
+from django.db.models.functions import Coalesce
+from django.db.models.lookups import Exact
 from django.utils.datastructures import MultiValueDict
 
-from crm.contacts import fields, tags
+from crm.contacts import fields, identity, tags
 from crm.contacts.models import SORTS, Contact, LeadState, Stage, Status, Tier
+from crm.custom_fields import checking
 from crm.imports.models import ImportRow
 from nukipa.core import values
 from nukipa.core.errors import invalid
 from nukipa.core.ids import parse_id
+from nukipa.core.workspaces.models import current_workspace
 
 FEW = 1000
 MOST_TERMS = 8
 MOST_VALUES = 50
 NONE = "none"
+ME = "me"
 ORDERINGS = [sign + name for name in SORTS for sign in ("-", "")]
 
 
@@ -47,6 +54,16 @@ def _score(value: str) -> int:
     return values.integer(int(value) if re.fullmatch("[0-9]{1,3}", value) else None, 0, 100)
 
 
+def _midnight(value: str, days_later: int = 0) -> datetime:
+    day = values.day(values.required_line(value))
+    assert day
+    return datetime.combine(day + timedelta(days=days_later), time(), current_workspace().zone)
+
+
+def _text(value: str) -> str:
+    return "" if value == NONE else values.line(value, 500)
+
+
 # Parameter: lookup, cleaner, and whether `none` asks for the rows with no value.
 COLUMNS: dict[str, tuple[str, values.Cleaner, bool]] = {
     "email": ("email", values.email, False),
@@ -58,7 +75,9 @@ COLUMNS: dict[str, tuple[str, values.Cleaner, bool]] = {
     "owner": ("owner_user_id", _id, True),
     "company": ("company_id", _id, True),
     "form": ("source_form_id", _id, True),
-    "source": ("source", values.line, False),
+    **{name: (name, _text, False) for name in ("source", "utm_source", "utm_medium", "utm_campaign")},
+    "created_from": ("created_at__gte", _midnight, False),
+    "created_to": ("created_at__lt", partial(_midnight, days_later=1), False),
     "min_score": ("lead_score__gte", _score, True),
     "min_fit": ("score_fit__gte", _score, True),
     "min_intent": ("score_intent__gte", _score, True),
@@ -68,13 +87,45 @@ COLUMNS: dict[str, tuple[str, values.Cleaner, bool]] = {
 Filters = Mapping[str, list[str]]
 
 
-def filters_in(query: Any) -> dict[str, list[str]]:
+Extra = Callable[[Filters], Q]
+_extras: dict[tuple[str, ...], Extra] = {}
+
+
+def extra_filter(*names: str) -> Callable[[Extra], Extra]:
+    """For what is not a column. It is given all the filters whenever one of its names is among them."""
+    return lambda condition: _extras.setdefault(names, condition)
+
+
+def extra_names() -> list[str]:
+    return [name for names in _extras for name in names]
+
+
+def any_named(name: str, filters: Filters, conditions: Mapping[str, Q]) -> Q:
+    chosen = values.clean_field(
+        name, filters.get(name), values.list_of(partial(values.choice, allowed=list(conditions)))
+    )
+    return Q(*(conditions[each] for each in chosen), _connector=Q.OR)
+
+
+@extra_filter("import")
+def _by_import(filters: Filters) -> Q:
+    rows = ImportRow.objects.filter(source_id__in=values.clean_field("import", filters["import"], values.list_of(_id)))
+    return Q(pk__in=rows.values("contact_id"))
+
+
+@extra_filter("judged_tier")
+def _by_tier_before_closing(filters: Filters) -> Q:
+    tiers = {tier: Q(Exact(Coalesce("closing_tier", "score_tier"), tier)) for tier in Tier.values}
+    return any_named("judged_tier", filters, tiers | {NONE: Q(closing_tier=None, score_tier=None)})
+
+
+def filters_in(query: Any, me: UUID | None = None) -> dict[str, list[str]]:
     """The filters of a query string. Repeating a parameter allows any of its values; tags must all be there."""
     found = {}
     for name, given in query.lists():
         wanted = [value for value in given if value.strip()]
-        if wanted and (name in COLUMNS or name in ("q", "tag", "import") or name.startswith("custom.")):
-            found[name] = wanted
+        if wanted and (name in COLUMNS or name in ("q", "tag", *extra_names()) or name.startswith("custom.")):
+            found[name] = [str(me) if me and (name, value) == ("owner", ME) else value for value in wanted]
     if sum(map(len, found.values())) > MOST_VALUES:
         raise invalid("query", f"Must have at most {MOST_VALUES} filter values.")
     return found
@@ -96,27 +147,37 @@ def filters_from_json(given: Any) -> dict[str, list[str]]:
     return found
 
 
+def condition_on(name: str, given: Sequence[str]) -> Q:
+    """For one of COLUMNS: any of the given values."""
+    lookup, clean, has_none = COLUMNS[name]
+    either = Q()
+    for value in given:
+        if has_none and value.lower() == NONE:
+            either |= Q(**{lookup.removesuffix("__gte"): None})
+            continue
+        cleaned = values.clean_field(name, value, clean)
+        if name in ("email", "phone"):
+            either |= identity.having(cleaned)
+        else:
+            either |= (
+                Q(is_spam=False) | Q(is_spam=None) if name == "is_spam" and not cleaned else Q(**{lookup: cleaned})
+            )
+    return either
+
+
 def find_contacts(filters: Filters) -> QuerySet[Contact]:
-    contacts = Contact.objects.defer("search_text")
-    for name, (lookup, clean, has_none) in COLUMNS.items():
-        either = Q()
-        for value in filters.get(name, ()):
-            if has_none and value.lower() == NONE:
-                either |= Q(**{lookup.removesuffix("__gte"): None})
-            elif name == "is_spam" and not values.clean_field(name, value, clean):
-                either |= Q(is_spam=False) | Q(is_spam=None)
-            else:
-                either |= Q(**{lookup: values.clean_field(name, value, clean)})
-        contacts = contacts.filter(either) if either else contacts
-    for import_id in filters.get("import", ()):
-        rows = ImportRow.objects.filter(source_id=values.clean_field("import", import_id, _id))
-        contacts = contacts.filter(pk__in=rows.values("contact_id"))
+    ranges = {name: _range(name, given[-1]) for name, given in filters.items() if _is_range(name)}
+    contacts = Contact.objects.defer("search_text").filter(
+        *(condition_on(name, given) for name, given in filters.items() if name in COLUMNS),
+        *(condition(filters) for names, condition in _extras.items() if not filters.keys().isdisjoint(names)),
+        *ranges.values(),
+    )
     terms = [term for query in filters.get("q", ()) for term in _terms(values.clean_field("q", query, values.line))]
     wanted_tags = [tags.stored_spelling(tag.strip()) for tag in filters.get("tag", ())]
     custom = [
-        [{name.removeprefix("custom."): reading} for value in given for reading in _readings(value)]
+        [{name.removeprefix("custom."): reading} for value in given for reading in _readings(name, value)]
         for name, given in filters.items()
-        if name.startswith("custom.")
+        if name.startswith("custom.") and name not in ranges
     ]
     return _narrow(contacts, terms[:MOST_TERMS], wanted_tags, custom) if terms or wanted_tags or custom else contacts
 
@@ -129,9 +190,24 @@ def _terms(query: str) -> list[str]:
     return query.replace(",", " ").split()
 
 
-def _readings(value: str) -> Iterator[Any]:
+def _is_range(name: str) -> bool:
+    field = checking.definitions().get(name[len("custom.") : -len(".min")]) if name.startswith("custom.") else None
+    return field is not None and name.endswith((".min", ".max"))
+
+
+def _range(name: str, value: str) -> RawSQL:
+    key, _, end = name.removeprefix("custom.").rpartition(".")
+    limit = json.dumps(values.clean_field(name, value, partial(checking.typed, checking.definitions()[key])))
+    stored, sign = "contacts_contact.custom -> %s::text", ">=" if end == "min" else "<="
+    condition = f"jsonb_typeof({stored}) = jsonb_typeof(%s::jsonb) AND {stored} {sign} %s::jsonb"
+    return RawSQL(condition, [key, limit, key, limit], output_field=BooleanField())
+
+
+def _readings(name: str, value: str) -> Iterator[Any]:
     """A query cannot say whether 42 is text or a number, so it matches both."""
     yield value
+    if field := checking.definitions().get(name.removeprefix("custom.")):
+        yield values.clean_field(name, value, partial(checking.typed, field))
     with suppress(ValueError, RecursionError, ValidationError):
         parsed = json.loads(value)
         if isinstance(parsed, int | float):

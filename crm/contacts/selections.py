@@ -1,3 +1,4 @@
+from collections import Counter
 from collections.abc import Callable, Iterator
 from uuid import UUID
 
@@ -42,6 +43,7 @@ def for_each_chunk(run: Run, work: Callable[[list[UUID]], object]) -> None:
     selection = Selection.objects.get(pk=run.job.arguments["selection_id"])
     for contact_ids in chunks_of(selection, first=-(-run.job.result.get("done", 0) // CHUNK)):
         with run.batch() as result:
-            work(contact_ids)
+            if isinstance(counts := work(contact_ids), Counter):
+                result |= {name: result.get(name, 0) + count for name, count in counts.items()}
             result["done"] = result.get("done", 0) + len(contact_ids)
         run.report_count(result["done"], selection.count)

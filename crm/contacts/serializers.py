@@ -4,7 +4,7 @@ from rest_framework import serializers
 
 from crm.contacts.models import SCORES, UTM_FIELDS, Contact, Stage, Status
 
-READ_ONLY = ["lead_state", *SCORES, "score_tier", "source_form_id", "stage_changed_at"]
+READ_ONLY = ["lead_state", *SCORES, "score_tier", "source_form_id", "stage_changed_at", "other_addresses"]
 FIELDS = [
     *("id", "email", "phone", "first_name", "last_name", "job_title", "address", "social_links", "timezone"),
     *("company", "company_name", "stage", "status", "disqualified_reason", "owner_user_id", "tags", "is_spam"),
@@ -60,3 +60,7 @@ class TagChangeSerializer(serializers.Serializer):
 
 class NoteSerializer(serializers.Serializer):
     text = serializers.CharField(help_text="Cut at 4,000 characters.")
+
+
+class AddressSerializer(serializers.Serializer):
+    address = serializers.CharField()

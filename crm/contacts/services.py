@@ -1,6 +1,6 @@
 """Every change to a contact's own fields, whoever asks for it."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
@@ -12,7 +12,8 @@ from crm.consents import suppressions
 from crm.contacts import fields as cleaners
 from crm.contacts import identity
 from crm.contacts.edits import Edit, apply_fields, new_contact
-from crm.contacts.models import Contact
+from crm.contacts.models import Contact, OtherAddress
+from crm.custom_fields.checking import checked
 from crm.timeline.models import Activity
 from crm.timeline.services import Entry, record
 from nukipa.core import values
@@ -24,6 +25,15 @@ from nukipa.core.workspaces.members import working_members
 
 LONGEST_NOTE = 4000
 OPT_OUTS = ("email_opted_out", "do_not_contact")
+
+Arrival = Callable[[Actor, Edit], None]
+_arrivals: list[Arrival] = []
+
+
+def on_arrival(step: Arrival) -> Arrival:
+    """The step sees each single new contact just before it is saved, and may change it."""
+    _arrivals.append(step)
+    return step
 
 
 def lock_contact(contact_id: UUID) -> Contact:
@@ -59,6 +69,7 @@ def upsert_contact(actor: Actor, given: Mapping[str, Any]) -> tuple[Contact, boo
     if contact is None:
         return insert(actor, fields), True
     fields = {name: value for name, value in fields.items() if value or name not in ("email", "phone")}
+    fields = identity.without_second_addresses(contact, fields)
     if "tags" in fields:
         fields["tags"] = contact.tags + fields["tags"]
     return change(actor, contact, fields), False
@@ -109,18 +120,49 @@ def insert(actor: Actor, fields: Mapping[str, Any]) -> Contact:
     """For a caller who has cleaned the fields and holds the identity."""
     if actor.kind == ActorKind.USER and actor.user_id in {member.user_id for member in working_members()}:
         fields = {"owner_user_id": actor.user_id, **fields}
-    edit = new_contact({**fields, **_forced_flags(Contact(), fields)}, actor.source)
+    edit = new_contact(_completed(Contact(), fields), actor.source)
+    for step in _arrivals:
+        step(actor, edit)
     save_edits(actor, [edit], events=_requests(edit.contact, fields))
     return edit.contact
 
 
 def change(actor: Actor, contact: Contact, fields: Mapping[str, Any]) -> Contact:
     """For a caller who has cleaned the fields and locked the contact."""
-    edit = apply_fields(contact, {**fields, **_forced_flags(contact, fields)})
-    if {"email", "phone"} & edit.changes.keys():
+    edit = apply_fields(contact, _completed(contact, fields))
+    for name in {"email", "phone"} & edit.changes.keys():
         identity.check_still_distinct(contact)
+        if edit.changes[name]["to"] in contact.other_addresses:  # The main and the second one change places.
+            kept = [each for each in contact.other_addresses if each != edit.changes[name]["to"]]
+            _set_other_addresses(edit, [*kept, *filter(None, [edit.changes[name]["from"]])])
     save_edits(actor, [edit], events=_requests(contact, fields))
     return contact
+
+
+@transaction.atomic
+def remove_other_address(actor: Actor, contact_id: UUID, address: Any) -> Contact:
+    actor.require(Role.REP)
+    edit = Edit(lock_contact(contact_id))
+    stored = edit.contact.other_addresses
+    if address not in stored:
+        raise invalid("address", "This is not one of the contact's second addresses.")
+    if suppressions.reasons_for([address])[address]:
+        raise Conflict("This address has said no or is closed, so it stays with the contact.")
+    _set_other_addresses(edit, [each for each in stored if each != address])
+    edit.note("field_update", {"changed": edit.changes})
+    save_edits(actor, [edit])
+    return edit.contact
+
+
+def _set_other_addresses(edit: Edit, addresses: list[str]) -> None:
+    edit.set(other_addresses=addresses)
+    OtherAddress.objects.filter(contact=edit.contact).delete()
+    OtherAddress.objects.bulk_create(OtherAddress(contact=edit.contact, address=each) for each in addresses)
+
+
+def _completed(contact: Contact, fields: Mapping[str, Any]) -> dict[str, Any]:
+    custom = {"custom": checked(fields["custom"], contact.custom)} if fields.get("custom") else {}
+    return {**fields, **custom, **_forced_flags(contact, fields)}
 
 
 def _forced_flags(contact: Contact, fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -130,7 +172,12 @@ def _forced_flags(contact: Contact, fields: Mapping[str, Any]) -> dict[str, Any]
     ):
         return {}
     email, phone = fields.get("email", contact.email), fields.get("phone", contact.phone)
-    return suppressions.forced_flags(email, phone, suppressions.reasons_for([email, phone]))
+    reasons = suppressions.reasons_for([email, phone, *contact.other_addresses])
+    flags = suppressions.forced_flags(email, phone, reasons)
+    for other in contact.other_addresses:
+        email, phone = (other, None) if "@" in other else (None, other)
+        flags |= suppressions.forced_flags(email, phone, reasons)
+    return flags
 
 
 def save_edits(

@@ -21,7 +21,7 @@ def export_list(request: MemberRequest) -> HttpResponse:
 
 @member(Role.REP)
 def new_export(request: MemberRequest) -> HttpResponse:
-    filters = search.filters_in(request.GET)
+    filters = search.filters_in(request.GET, me=request.user.pk)
     if request.method == "POST":
         services.request_export(request.actor, request.POST.get("format"), filters)
         return redirect("exports")

@@ -10,6 +10,7 @@ from django.db import transaction
 from crm.contacts.edits import Edit
 from crm.contacts.services import classification_request, save_edits
 from crm.imports import matching
+from crm.imports.custom_values import give_types
 from crm.imports.merging import Merger
 from crm.imports.models import ImportRow, Outcome
 from crm.imports.options import Options
@@ -27,6 +28,7 @@ class Result:
 
 
 def _plan(actor: Actor, import_id: UUID, options: Options, rows: Sequence[Row], lock: bool) -> tuple[Batch, Result]:
+    give_types(rows, options.region, options.date_order)
     people, rejected = matching.match(rows, lock)
     merged, refused = Merger(people, options, import_id).merge()
     batch = Batch(actor.through(SOURCE), import_id, options, merged)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.db.models import Q
@@ -46,6 +46,9 @@ def match(rows: Sequence[Row], lock: bool) -> tuple[list[Person], list[tuple[Row
         person = Person(contact, contact.email, contact.phone)
         by_email[contact.email] = person
         by_phone[contact.phone].append(person)
+        for address in contact.other_addresses:
+            by_email[address] = person
+            by_phone[address].append(person)
     people, rejected = [], []
     for row in rows:
         if row.rejection:
@@ -60,6 +63,9 @@ def match(rows: Sequence[Row], lock: bool) -> tuple[list[Person], list[tuple[Row
         person = found or Person(None, None, None)
         if not person.rows:
             people.append(person)
+        if person.stored and person.stored.other_addresses:
+            row = replace(row, fields=identity.without_second_addresses(person.stored, row.fields))
+            email, phone = row.fields.get("email"), row.fields.get("phone")
         person.take(row)
         if email:
             person.email, by_email[email] = email, person
@@ -78,5 +84,6 @@ def _candidates(rows: Sequence[Row], lock: bool) -> list[Contact]:
     # Three plain look-ups, each on its own index.
     ways = [Q(email__any=emails), Q(phone__any=phones, email=None), Q(phone__any=lone_phones)]
     ids = {pk for way in ways for pk in Contact.objects.filter(way).values_list("pk", flat=True)}
+    ids |= {pk for _, pk in identity.known_by_another(emails | phones)}
     contacts = Contact.objects.filter(pk__any=ids).defer("search_text").order_by("id")
     return list(contacts.select_for_update(no_key=True) if lock else contacts) if ids else []

@@ -83,9 +83,10 @@ def _tell(actor: Actor, contact: Contact | None, task: Task, kind: str | None) -
     announce("tasks", f"contact:{task.contact_id}")
 
 
-def open_tasks_of(user_id: UUID) -> QuerySet[Task]:
-    """Their own, and those that are nobody's."""
-    return Task.objects.filter(Q(owner_user_id=user_id) | Q(owner_user=None), done_at=None).select_related("contact")
+def open_tasks_of(user_id: UUID | None) -> QuerySet[Task]:
+    """Their own, and those that are nobody's. With no user, everyone's."""
+    theirs = Q(owner_user_id=user_id) | Q(owner_user=None) if user_id else Q()
+    return Task.objects.filter(theirs, done_at=None).select_related("contact")
 
 
 @transaction.atomic

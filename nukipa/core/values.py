@@ -6,14 +6,17 @@ import re
 import unicodedata
 import zoneinfo
 from collections.abc import Callable, Mapping, Sequence
+from datetime import date, datetime
 from functools import cache
 from typing import Any
 from urllib.parse import urlsplit
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from email_validator import EmailNotValidError, validate_email
 
 from nukipa.core.ids import parse_id
+from nukipa.core.successors import successor_of
 
 Cleaner = Callable[[Any], Any]
 
@@ -127,13 +130,33 @@ def number(value: Any, lowest: float, highest: float) -> float:
     return float(value)
 
 
+def day(value: Any) -> date | None:
+    """Of a time, it takes the day as written."""
+    if value is None or value == "":
+        return None
+    try:
+        parsed = datetime.fromisoformat(line(str(value) if isinstance(value, date) else value)).date()
+    except ValueError:
+        parsed = None
+    if parsed is None or not 1800 < parsed.year < 3000:
+        raise ValidationError("Must be a date, such as 2030-12-31.")
+    return parsed
+
+
+def row_id(value: Any) -> UUID:
+    if parsed := parse_id(value):
+        return parsed
+    raise ValidationError("Must be an id.")
+
+
 def reference_to(model: Any, required: bool = False) -> Cleaner:
     """Cleans an id into the row of this workspace that it names."""
 
     def clean(value: Any) -> Any:
         if not required and (value is None or value == ""):
             return None
-        if found := (row_id := parse_id(value)) and model.objects.filter(pk=row_id).first():
+        named = parse_id(value)
+        if found := model.objects.filter(pk=named).first() or model.objects.filter(pk=successor_of(named)).first():
             return found
         raise ValidationError(f"Must be the id of a {model._meta.verbose_name} of this workspace.")
 

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from classify.scoring import engine, facts
 from classify.scoring.policy import current_policy
-from classify.scoring.services import store
+from classify.scoring.services import HOT_TIERS, store
 from crm.capture.models import Form
 from crm.companies.models import Company
 from crm.contacts import tags
@@ -83,6 +83,7 @@ class LeadInventor:
         store(contact, engine.calculate(self._policy, facts.attributes_of(contact, company), signals))
         contact.scored_at = self._now
         contact.updated_at = contact.last_activity_at = past[-1]["created_at"]
+        contact.hot_since = contact.last_activity_at if contact.score_tier in HOT_TIERS else None
         return vars(contact), past
 
     def _pick(self, items: Sequence[Item]) -> Item:
@@ -147,3 +148,9 @@ class LeadInventor:
             row = {"id": id_at(at), "created_at": at, "contact_id": contact.id, "kind": kind, "body": body}
             rows.append(row | actor | {"source": "demo", "actor_label": "Demo data (invented)"})
         return rows
+
+    def first_response(self, contact: dict[str, Any]) -> dict[str, Any]:
+        came = contact["created_at"]
+        answered = min(came + timedelta(minutes=self._chance.lognormvariate(3.5, 2)), self._now)
+        row = {"id": id_at(came), "created_at": came, "contact_id": contact["id"]}
+        return row | {"responded_at": None if contact["status"] == "new" else answered}

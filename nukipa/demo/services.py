@@ -11,6 +11,7 @@ from crm.capture.services import create_form
 from crm.companies.models import Company
 from crm.contacts.models import Contact
 from crm.contacts.statistics import refresh_statistics_as_it_grows
+from crm.routing.models import FirstResponse
 from crm.timeline.models import Activity
 from nukipa.core.accounts.models import User
 from nukipa.core.actors import Actor, Role
@@ -20,8 +21,10 @@ from nukipa.core.tenancy.bulk import insert_rows
 from nukipa.core.tenancy.scope import workspace_scope
 from nukipa.core.workspaces import services as workspaces
 from nukipa.core.workspaces.members import add_member
+from nukipa.core.workspaces.models import current_workspace
 from nukipa.demo import vocabulary
 from nukipa.demo.leads import LeadInventor, invent_company
+from nukipa.demo.workday import furnish
 
 DEMO = Actor.system("demo", label="Demo data (invented)")
 FORM_NAME = "Contact sales"
@@ -66,9 +69,12 @@ def add_leads(count: int, report: Callable[[int], object] = lambda done: None) -
         with transaction.atomic():
             insert_rows(Contact, [contact for contact, _ in leads])
             insert_rows(Activity, [activity for _, past in leads for activity in past])
+            insert_rows(FirstResponse, [inventor.first_response(each) for each, _ in leads if each["source_form_id"]])
             announce(EVERYTHING)
         refresh_statistics_as_it_grows(start, numbers.stop)
         report(numbers.stop)
+    if current_workspace().is_demo:
+        furnish(DEMO)
 
 
 def _companies(count: int, chance: random.Random) -> list[Company]:

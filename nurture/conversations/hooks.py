@@ -11,7 +11,17 @@ from nukipa.core.ids import new_id
 from nukipa.core.jobs.services import job_kind
 from nukipa.core.live.announcements import announce
 from nukipa.core.values import fold
-from nurture.conversations import call_queue, firing, inbox, incoming, machine, stories, timers  # noqa: F401
+from nurture.conversations import (  # noqa: F401  # noqa: F401
+    call_queue,
+    firing,
+    first_responses,
+    inbox,
+    incoming,
+    machine,
+    merging,
+    stories,
+    timers,
+)
 from nurture.conversations.models import CallEntry, CallStatus, TimerKind
 from nurture.conversations.states import conversation_with, entry_for, happen
 from nurture.messaging import gate, sandbox

@@ -19,7 +19,7 @@ from nukipa.core.jobs.run import Run
 from nukipa.core.jobs.services import enqueue, job_kind
 from nurture.messaging import gate, outcomes, replies
 from nurture.messaging.models import Message
-from nurture.sequences import advancing, enrolling, health, matcher
+from nurture.sequences import advancing, enrolling, health, in_lists, matcher, merging  # noqa: F401
 from nurture.sequences.causes import GOVERNED, cancelling_cause
 from nurture.sequences.models import EnrollmentStatus
 

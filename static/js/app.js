@@ -1,12 +1,15 @@
 import "./requests.js";
 import "./live.js";
 import "./alerts.js";
+import "./board.js";
 import "./confirm.js";
 import "./copy.js";
 import "./drafts.js";
 import "./editor.js";
+import "./finder.js";
 import "./keys.js";
 import "./leads.js";
 import "./segments.js";
+import "./selection.js";
 import "./times.js";
 import "./upload.js";

@@ -5,7 +5,7 @@ const shortcuts = new Map();
 export const shortcut = (key, action) => shortcuts.set(key, action);
 
 document.addEventListener("keydown", (event) => {
-  if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing || one("dialog[open]")) return;
+  if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing || one("dialog[open], :popover-open")) return;
   const control = event.target.closest("input:not([type=checkbox], [type=radio]), textarea, select");
   if (control) {
     if (event.key !== "Escape") return;

@@ -9,6 +9,7 @@ function markCurrent() {
   one("tr[aria-current]")?.removeAttribute("aria-current");
   currentLink()?.closest("tr").setAttribute("aria-current", "true");
   all("[data-carries-filters]").forEach((link) => (link.search = location.search));
+  all("input[name=query]").forEach((field) => (field.value = location.search.slice(1)));
   document.title = `${one("#panel")?.dataset.title ?? "Leads"} · Nukipa`;
 }
 
@@ -55,7 +56,9 @@ if (one("#panel-slot")) {
     close();
   });
   on("htmx:configRequest", "#filters", (form, { detail: { formData } }) => {
-    for (const [name, value] of [...formData]) if (!value) formData.delete(name);
+    const filled = [...formData].filter(([, value]) => value);
+    for (const name of new Set(formData.keys())) formData.delete(name);
+    for (const [name, value] of filled) formData.append(name, value);
   });
   on("htmx:afterSwap", "#rows", () => {
     const query = new URL(one("#rows").dataset.src, location.href).search;

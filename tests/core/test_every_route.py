@@ -8,7 +8,7 @@ from tests.support.cast import Api
 from tests.support.world import all_routes, build_world, filled
 
 PUBLIC = re.compile(
-    r"/($|\^|admin/|api/(schema|docs)/|login/|logout/|password/|setup/|invitations/|f/|u/|confirm/|hooks/|workspaces/)"
+    r"/(\^|admin/|api/(schema|docs)/|login/|logout/|password/|setup/|invitations/|f/|u/|confirm/|hooks/|workspaces/)"
 )
 ROUTES = [(route, view) for route, view in all_routes() if not PUBLIC.match(route)]
 API = [route for route, _ in ROUTES if route.startswith("/api/")]
@@ -19,14 +19,16 @@ ADMINS_READ = re.compile(
     r"/api/v1/(api-keys|audit-log|connections|invitations|notifications)/|/settings/(?!profile)|/(forms|sequences)/(new|.*edit)"
 )
 ADMINS_WRITE = re.compile(
-    r"/api/v1/(context-documents|forms|sequences|messages/release|members|workspace)/|/api/v1/scoring/$|(/api/v1)?/approvals/|/outbox/release|/(forms|sequences)/.*(delete|switch)"
+    r"/api/v1/(context-documents|custom-fields|routing-rules|pipeline|forms|sequences|messages/release|members|workspace)/|/api/v1/scoring/$|(/api/v1)?/approvals/|/outbox/release|/(forms|sequences)/.*(delete|switch)"
 )
-REPS_READ = re.compile(r"/(leads|companies)/new/|(/api/v1)?/(im|ex)ports/|/tasks/<")
-VIEWERS_WRITE = re.compile(r"/api/v1/replies/|/notifications/|/settings/profile/")
+REPS_READ = re.compile(r"/(leads|companies|deals)/new/|/leads/.*/merge/|(/api/v1)?/(im|ex)ports/|/tasks/<")
+VIEWERS_WRITE = re.compile(r"/api/v1/replies/|/notifications/|/settings/profile/|/leads/columns/")
 ODD_VALUES = [None, True, -1, 10**30, 1.5, "", "x" * 300, "'\"<{%", [], [None], [[1]], {}, {"a": {"b": []}}]
 
 
 def needed_role(route, method):
+    if "views/<" in route and method != "GET" and route in API:  # The view is not theirs.
+        return "admin"
     if ADMINS_READ.match(route) or (method != "GET" and ADMINS_WRITE.match(route)):
         return "admin"
     return "rep" if REPS_READ.match(route) or (method != "GET" and not VIEWERS_WRITE.match(route)) else "viewer"

@@ -11,6 +11,7 @@ BOOKKEEPING = {
     "runtime.Installation",
     "api.StoredAnswer",
     "files.FileChunk",
+    "contacts.OtherAddress",
     "contacts.Selection",
     "contacts.SelectionChunk",
 }

@@ -45,6 +45,7 @@ def test_it_all_works_on_a_test_contact_with_no_provider(team, new_page):
     page.get_by_label("Answer as the lead").fill("go away")
     page.get_by_role("button", name="By SMS").click()
     page.get_by_role("link", name="Open in the inbox").click()
+    page.wait_for_selector("body[data-connected] #desk")
     page.get_by_role("button", name="Yes, stop everything").click()
     page.get_by_role("button", name="Confirm").click()
     expect(page.get_by_text("Nobody is waiting")).to_be_visible()

@@ -37,7 +37,21 @@ def build_world(team, fake_url):
     call = api.list("call-queue/")[0]["id"]
     with team.scope():
         timer = Timer.objects.create(contact_id=caller["id"], kind="follow_up", due_at="2099-01-01T00:00Z").pk
+    twin = api.contact("zebra.twin@example.com", phone=contact["phone"])
+    run_workers()
+    field = api.post("custom-fields/", {"key": "zebra", "type": "choice", "options": ["Zebra"]})["id"]
+    rule = api.post("routing-rules/", {"name": "Zebra rule", "attribute": "tag", "values": ["zebra"]})["id"]
+    view = api.post("saved-views/", {"name": "Zebra view", "filters": {"tag": "zebra"}})["id"]
     return {
+        "deals": api.post("deals/", {"name": "Zebra deal", "amount": 5, "contact": contact["id"]})["id"],
+        "fields": field,
+        "custom-fields": field,
+        "routing": rule,
+        "routing-rules": rule,
+        "first-responses": api.list(f"first-responses/?contact={twin['id']}")[0]["id"],
+        "views": view,
+        "saved-views": view,
+        "duplicates": api.list("duplicates/")[0]["id"],
         "calls": call,
         "call-queue": call,
         "inbox": caller["id"],

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 from django.conf import settings
 from django.contrib import messages
@@ -9,9 +11,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 
 from nukipa.core.accounts import services
+from nukipa.core.connections.services import find_connection
 from nukipa.core.web.access import MemberRequest, member
 from nukipa.core.web.forms import posted, shown_on
 from nukipa.core.workspaces import first_run
+from nukipa.core.workspaces.members import PREFERENCES, all_members, set_preferences
 
 
 class SignInForm(AuthenticationForm):
@@ -49,18 +53,30 @@ def forgot_password(request: HttpRequest) -> HttpResponse:
 
 class NameForm(forms.Form):
     name = forms.CharField(max_length=200, required=False, help_text="Shown to your team.")
+    is_away = forms.BooleanField(label="I am away: route no new leads to me", required=False)
+    notifies_by_email = forms.BooleanField(label="Also notify me by email", required=False)
+    notifies_by_slack = forms.BooleanField(label="Also notify me in the team's Slack channel", required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not settings.HAS_SYSTEM_MAIL:
+            self.fields["notifies_by_email"].help_text = "It takes effect once the operator has set EMAIL_URL."
+        if not find_connection("slack"):
+            self.fields["notifies_by_slack"].help_text = "It takes effect once an admin has connected Slack."
 
 
 @member()
 def profile(request: MemberRequest) -> HttpResponse:
     changes_password = "old_password" in request.POST
-    name_form = NameForm(None if changes_password else posted(request), initial={"name": request.user.name})
+    stored = {name: getattr(all_members()[request.user.pk], name) for name in PREFERENCES}
+    name_form = NameForm(None if changes_password else posted(request), initial=stored | {"name": request.user.name})
     password_form = PasswordChangeForm(request.user, request.POST if changes_password else None)
     password_form.fields["old_password"].widget.attrs.pop("autofocus")
     if name_form.is_valid():
         with shown_on(name_form):
             services.rename_user(request.user, name_form.cleaned_data["name"])
-            messages.success(request, "Your name is saved.")
+            set_preferences(request.actor, request.user.pk, name_form.cleaned_data)
+            messages.success(request, "Your account is saved.")
             return redirect("profile")
     if password_form.is_valid():
         update_session_auth_hash(request, password_form.save())

@@ -6,7 +6,9 @@ from functools import partial
 from typing import Any, cast
 from uuid import UUID
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
+from django.http import Http404
 from rest_framework import generics, mixins, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,6 +17,7 @@ from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.api import idempotency
 from nukipa.core.keys.models import ApiKey
+from nukipa.core.successors import successor_of
 from nukipa.core.workspaces.models import inside
 
 FILE_ANSWER = {(200, "application/octet-stream"): bytes}
@@ -46,6 +49,17 @@ class ApiView(generics.GenericAPIView):
         handler = getattr(self, "post", None)
         if handler and request.method == "POST" and request.headers.get(idempotency.HEADER):
             self.post = partial(idempotency.answer_once, handler, self.calls_outside)
+
+    def handle_exception(self, exc: Exception) -> Response:
+        """The id of a row that was merged away is answered as the survivor's."""
+        is_missing = isinstance(exc, Http404 | ObjectDoesNotExist) and hasattr(self, "actor")
+        if not (is_missing and (survivor_id := successor_of(self.kwargs.get("pk")))):
+            return super().handle_exception(exc)
+        self.kwargs["pk"] = survivor_id
+        try:
+            return getattr(self, str(self.request.method).lower())(self.request, **self.kwargs)
+        except Exception as error:
+            return self.handle_exception(error)
 
     @property
     def body(self) -> dict[str, Any]:

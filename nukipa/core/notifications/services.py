@@ -5,6 +5,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from nukipa.core.live.announcements import announce
+from nukipa.core.notifications.forwarding import forward
 from nukipa.core.notifications.models import Notification
 
 
@@ -17,6 +18,7 @@ def notify(
     )
     for notification in created:
         announce(f"notifications:{notification.user_id}")
+    forward(created)
 
 
 def unread(user_id: UUID) -> QuerySet[Notification]:

@@ -6,6 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import ObjectDoesNotExist
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -14,6 +15,7 @@ from nukipa.core.accounts.models import User
 from nukipa.core.actors import Actor, Role
 from nukipa.core.errors import Conflict
 from nukipa.core.ids import parse_id
+from nukipa.core.successors import successor_of
 from nukipa.core.tenancy.scope import workspace_scope
 from nukipa.core.web.responses import is_htmx
 from nukipa.core.workspaces.models import Membership, Workspace, inside
@@ -48,7 +50,13 @@ def member(role: str = Role.VIEWER) -> Callable[[View], View]:
             request.actor = Actor.user(request.user.pk, membership.role)
             request.actor.require(role)
             with inside(request.workspace), timezone.override(request.workspace.zone):
-                return view(request, *args, **kwargs)
+                try:
+                    return view(request, *args, **kwargs)
+                except ObjectDoesNotExist:
+                    if (survivor_id := successor_of(kwargs.get("contact_id"))) is None:
+                        raise
+                    moved_to = request.get_full_path().replace(str(kwargs["contact_id"]), str(survivor_id))
+                    return redirect(moved_to, preserve_request=True)
 
         guarded.required_role = role  # type: ignore[attr-defined]
         return guarded

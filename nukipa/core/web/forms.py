@@ -12,6 +12,7 @@ from django.http import HttpRequest, QueryDict
 
 from nukipa.core import values
 from nukipa.core.errors import Conflict, Forbidden
+from nukipa.core.ids import parse_id
 from nukipa.core.workspaces.members import working_members
 
 
@@ -29,6 +30,44 @@ class LocalTimeField(forms.DateTimeField):
     def __init__(self, label: str) -> None:
         widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
         super().__init__(label=label, required=False, widget=widget)
+
+
+class DayField(forms.DateField):
+    def __init__(self) -> None:
+        super().__init__(required=False, widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"))
+
+
+class LinesField(forms.CharField):
+    """A list, typed one entry to a line."""
+
+    def __init__(self, label: str, help_text: str) -> None:
+        super().__init__(label=label, help_text=help_text, required=False, widget=forms.Textarea({"rows": 3}))
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[str]:
+        return [line for line in super().clean(value).splitlines() if line.strip()]
+
+
+class Picker(forms.Widget):
+    template_name = "forms/picker.html"
+
+    def __init__(self, model: Any, kind: str) -> None:
+        super().__init__()
+        self._model, self._kind = model, kind
+
+    def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
+        context = super().get_context(name, value, attrs)
+        context["widget"] |= {"kind": self._kind, "shown": self._model.objects.filter(pk=parse_id(value)).first() or ""}
+        return context
+
+
+class PickerField(forms.CharField):
+    """The id of one row among too many for a menu, found by typing."""
+
+    def __init__(self, model: Any, kind: str, label: str | None = None) -> None:
+        super().__init__(label=label, required=False, widget=Picker(model, kind))
 
 
 class MemberField(forms.ChoiceField):

@@ -95,6 +95,12 @@ def member_options(chosen: UUID | None = None) -> str:
     return options((names | ({chosen: members.member_name(chosen)} if chosen else {})).items(), chosen)
 
 
+@register.simple_tag
+def team_options(chosen: str = "") -> str:
+    """For a filter by owner."""
+    return options([*((each.user_id, str(each)) for each in members.working_members()), ("none", "Unowned")], chosen)
+
+
 @register.simple_tag(takes_context=True)
 def current(context: template.Context, *prefixes: str) -> str:
     """Marks a navigation link as the current one. A prefix that ends in $ must be the whole path."""

@@ -1,6 +1,7 @@
 from typing import Any
 from uuid import UUID
 
+from django.db import transaction
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
@@ -37,7 +38,7 @@ class MemberSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Membership
-        fields = ["id", "email", "name", "role"]
+        fields = ["id", "email", "name", "role", *members.PREFERENCES]
 
 
 class MemberViewSet(ReadViewSet):
@@ -46,7 +47,9 @@ class MemberViewSet(ReadViewSet):
     lookup_field = "user_id"
     write_role = Role.ADMIN
 
+    @transaction.atomic
     def partial_update(self, request: Request, user_id: UUID) -> Response:
+        members.set_preferences(self.actor, user_id, self.body)
         return self.answer(members.change_role(self.actor, user_id, self.body.get("role", self.get_object().role)))
 
     def destroy(self, request: Request, user_id: UUID) -> Response:

@@ -1,5 +1,7 @@
 """Who belongs to the current workspace, and changes to that."""
 
+from collections.abc import Mapping
+from typing import Any
 from uuid import UUID
 
 from django.db import transaction
@@ -9,12 +11,15 @@ from nukipa.core.accounts.models import User
 from nukipa.core.accounts.services import doubt, password_reset_link
 from nukipa.core.actors import Actor, ActorKind, Role
 from nukipa.core.audit.services import audit
+from nukipa.core.changes import assign
 from nukipa.core.errors import Conflict, Forbidden
 from nukipa.core.events.services import publish
 from nukipa.core.live.announcements import announce
 from nukipa.core.tenancy.scope import forget, lock_name, once_per_scope, workspace_scope
 from nukipa.core.workspaces.models import Membership
 from nukipa.core.workspaces.services import workspace_ids_of
+
+PREFERENCES = ("is_away", "notifies_by_email", "notifies_by_slack")
 
 
 def all_members() -> dict[UUID, Membership]:
@@ -76,6 +81,16 @@ def change_role(actor: Actor, user_id: UUID, role: str) -> Membership:
     if membership.role != previous:
         _save_keeping_an_admin(membership)
         audit(actor, "member.role_changed", member=membership.user.email, previous=previous, role=role)
+    return membership
+
+
+def set_preferences(actor: Actor, user_id: UUID, given: Mapping[str, Any]) -> Membership:
+    if actor.user_id != user_id:
+        actor.require(Role.ADMIN)
+    membership = Membership.objects.select_related("user").get(user_id=user_id, is_active=True)
+    changes = assign(membership, values.clean_fields(given, dict.fromkeys(PREFERENCES, values.boolean)))
+    membership.save(update_fields=list(changes))
+    forget("members")
     return membership
 
 

@@ -35,6 +35,8 @@ class Workspace(models.Model):
     max_pivots = models.SmallIntegerField(default=2)
     message_angles = ArrayField(models.TextField(), default=list, blank=True)
     queue_gold_leads = models.BooleanField(default=False)
+    first_response_minutes = models.IntegerField(default=0, help_text="0 means no target.")
+    shows_checklist = models.BooleanField(default=True)
     # Keys the hashes of suppressed addresses. It is kept with them, so no lost secret can void an opt-out.
     address_key = models.CharField(max_length=40, default=new_token, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)
@@ -82,6 +84,9 @@ class Membership(TenantModel):
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     role = models.CharField(max_length=10, choices=Role)
     is_active = models.BooleanField(default=True)
+    is_away = models.BooleanField(default=False, help_text="Routing passes over them.")
+    notifies_by_email = models.BooleanField(default=False)
+    notifies_by_slack = models.BooleanField(default=False)
 
     class Meta:
         constraints = [

@@ -51,6 +51,8 @@ SETTINGS: dict[str, values.Cleaner] = {
     "max_pivots": partial(values.integer, lowest=0, highest=20),
     "message_angles": values.list_of(partial(values.required_line, longest=500), most=21),
     "queue_gold_leads": values.boolean,
+    "first_response_minutes": partial(values.integer, lowest=0, highest=100_000),
+    "shows_checklist": values.boolean,
 }
 
 

@@ -1,0 +1,1 @@
+"""Deals, and the workspace's pipeline of stages."""

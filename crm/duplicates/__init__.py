@@ -1,0 +1,1 @@
+"""Finding the contacts that are one person, and merging them."""

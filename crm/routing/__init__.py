@@ -1,0 +1,1 @@
+"""Who gets a new lead, and how soon they must answer it."""

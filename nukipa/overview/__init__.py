@@ -1,0 +1,1 @@
+"""Pages that read across every layer: Today, reports and the search palette."""
