@@ -28,7 +28,9 @@ def record_imported_consent(batch: Batch) -> None:
                 contact=contact, consent_type=name, granted=granted, source=ConsentSource.IMPORT.value, wording=wording
             )
             batch.rows.append(consent)
-            each.edit.entries.append(ledger.entry_for(contact, consent))
+            each.edit.entries.append(entry := ledger.entry_for(contact, consent))
+            if not granted and not each.is_new:  # It may have a sequence to end.
+                batch.events.append(ledger.event_for(entry))
 
 
 @activity_kind("consent", "shield")

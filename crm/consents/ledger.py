@@ -13,6 +13,7 @@ from crm.contacts.services import lock_contact
 from crm.timeline.services import Entry, record
 from nukipa.core import values
 from nukipa.core.actors import Actor, Role
+from nukipa.core.events.models import Event
 from nukipa.core.events.services import draft
 
 REPORTED_SOURCES = [source for source in ConsentSource.values if source != ConsentSource.MESSAGE]
@@ -68,10 +69,14 @@ def write(actor: Actor, contact: Contact, **fields: Any) -> Consent:
     """For a caller who has locked the contact."""
     consent = Consent.objects.create(contact=contact, **fields)
     entry = entry_for(contact, consent)
-    record(actor, [entry], events=[draft("crm.consent.changed", {"contact_id": contact.pk, **entry.body}, contact.pk)])
+    record(actor, [entry], events=[event_for(entry)])
     return consent
 
 
 def entry_for(contact: Contact, consent: Consent) -> Entry:
     body = {name: getattr(consent, name) for name in ("consent_type", "granted", "source", "by_the_person")}
     return Entry(contact, "consent", body)
+
+
+def event_for(entry: Entry) -> Event:
+    return draft("crm.consent.changed", {"contact_id": entry.contact.pk, **entry.body}, entry.contact.pk)
