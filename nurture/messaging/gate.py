@@ -6,14 +6,16 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from uuid import UUID
 
+from django.db.models import Q
+
 from crm.consents import opt_ins, suppressions
 from crm.consents.ledger import Standing
 from crm.consents.models import ConsentType, Refusal
 from crm.contacts.models import Contact
 from nukipa.core.connections.models import Connection
 from nukipa.core.workspaces.models import current_workspace
-from nurture.messaging import windows
-from nurture.messaging.models import MAY_HAVE_LEFT, Channel, Direction, Message, Origin, SenderDay
+from nurture.messaging import confirmations, windows
+from nurture.messaging.models import MAY_HAVE_LEFT, Channel, Direction, Message, MessageStatus, Origin, SenderDay
 from nurture.messaging.transports import USUAL_DAILY_CAP, sending_connection, transports
 
 ANSWER_WINDOW = timedelta(days=7)
@@ -71,6 +73,8 @@ class Case:
     @cached_property
     def is_answer(self) -> bool:
         inbound = self.contact.messages.filter(direction=Direction.INBOUND, channel=self.message.channel)
+        if not self.contact.is_test:  # What the team typed as the lead opens nothing real.
+            inbound = inbound.filter(is_sandbox=False)
         return self.message.origin == Origin.REP and inbound.filter(created_at__gt=self.now - ANSWER_WINDOW).exists()
 
     @property
@@ -126,6 +130,8 @@ def flags_allow_it(case: Case) -> Verdict:
 @check(30)
 def consent_allows_it(case: Case) -> Verdict:
     if case.message.origin == Origin.CONFIRMATION:
+        if not confirmations.is_about(case.message, str(case.address)):
+            return Block("The lead's email address has changed since they ticked the box.")
         is_stale = case.now - case.message.created_at > opt_ins.VALID_FOR
         return Block("Its confirmation link has expired.") if is_stale else None
     by_email = ConsentType.SALES_OUTREACH if case.message.origin == Origin.REP else ConsentType.MARKETING_EMAIL
@@ -144,6 +150,19 @@ def consent_allows_it(case: Case) -> Verdict:
     if case.is_email and current_workspace().requires_opt_in:
         return Block(f"This workspace requires opt-in, and the lead has not given consent to {needed}.")
     return None
+
+
+@check(40)
+def resend_is_still_needed(case: Case) -> Verdict:
+    """While a resend waits, a late receipt or an answer may show that the one in doubt had arrived."""
+    message = case.message
+    if message.attempt == 1:
+        return None
+    earlier = Message.objects.filter(send_key__in=[message.key_of_attempt(each) for each in range(1, message.attempt)])
+    arrived = Q(status__in=[MessageStatus.SENT, MessageStatus.DELIVERED]) | Q(
+        status=MessageStatus.UNKNOWN, replied_at__gt=message.created_at
+    )
+    return Block("The earlier attempt has reached the lead after all.") if earlier.filter(arrived).exists() else None
 
 
 @check(200)

@@ -4,7 +4,6 @@ from typing import Any
 from django.db.models import Q
 from django.utils import timezone
 
-from crm.consents import opt_ins
 from crm.consents.models import OptInRequest
 from crm.contacts.services import lock_contact
 from crm.timeline.kinds import Story, activity_kind
@@ -14,7 +13,7 @@ from nukipa.core.events.models import Event
 from nukipa.core.events.services import at_once
 from nukipa.core.jobs.housekeeping import expire
 from nukipa.core.workspaces.models import current_workspace
-from nurture.messaging import sending, services
+from nurture.messaging import confirmations, sending, services
 from nurture.messaging.email import imap, services_by_api, smtp
 from nurture.messaging.models import Channel, Direction, Message, MessageStatus, Origin, SenderDay
 
@@ -48,7 +47,6 @@ def reconsider_all(event: Event) -> None:
 @at_once("crm.consent.confirmation_needed")
 def send_confirmation(event: Event) -> None:
     asked = OptInRequest.objects.get(pk=event.payload["request_id"])
-    agreed = "\n".join(f"- {wording}" for wording in asked.wordings.values())
     services.queue(
         event.actor,
         lock_contact(asked.contact_id),
@@ -56,11 +54,7 @@ def send_confirmation(event: Event) -> None:
         origin=Origin.CONFIRMATION.value,
         send_key=services.send_key(Channel.EMAIL, asked.contact_id, "confirmation", asked.pk),
         subject=f"Please confirm that you want to hear from {current_workspace()}",
-        body=(
-            f"Someone entered this address in our form, and ticked:\n\n{agreed}\n\n"
-            f"If that was you, please confirm it here:\n\n{opt_ins.confirmation_link(asked.pk)}\n\n"
-            "If not, you need do nothing."
-        ),
+        body=confirmations.stored_body(asked),
     )
 
 

@@ -116,6 +116,13 @@ class Message(TenantModel):
     def can_be_resent(self) -> bool:
         return self.status in NOT_KNOWN_SENT and not self.is_dismissed and self.origin != Origin.CONFIRMATION
 
+    @property
+    def can_be_dismissed(self) -> bool:
+        return self.status == MessageStatus.PENDING or (self.status in NOT_KNOWN_SENT and not self.is_dismissed)
+
+    def key_of_attempt(self, attempt: int) -> str:
+        return f"{self.send_key.rpartition(':')[0]}:{attempt}"
+
 
 class SenderDay(TenantModel):
     """How many messages one of our addresses has sent on one day of the workspace."""

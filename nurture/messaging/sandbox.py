@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from email.message import EmailMessage
+from email.policy import SMTPUTF8
 from typing import Any
 from uuid import UUID
 
@@ -21,7 +22,7 @@ def _answer_by_email(contact: Contact, text: str) -> None:
     if not contact.email:
         raise invalid("channel", "This lead has no email address.")
     last = sent_to(contact, Channel.EMAIL).first()
-    mail = EmailMessage()
+    mail = EmailMessage(SMTPUTF8)
     mail["From"], mail["Message-ID"] = contact.email, f"<{new_id()}@sandbox.invalid>"
     mail["Subject"] = f"Re: {last.subject.removeprefix('Re: ')}" if last else "Hello"
     if last:

@@ -19,7 +19,7 @@ from nukipa.core.connections.models import Connection
 from nukipa.core.connections.polling import note_health
 from nukipa.core.work import THREADS, Queue, backoff_seconds, wake
 from nukipa.core.workspaces.models import current_workspace
-from nurture.messaging import gate, outcomes
+from nurture.messaging import confirmations, gate, outcomes
 from nurture.messaging.email.composing import new_header_id
 from nurture.messaging.models import Message, MessageStatus, SenderDay
 from nurture.messaging.transports import NotSent, Refused, transports
@@ -32,6 +32,8 @@ MOST_TRIES = 20
 # Providers remember an idempotency key for a day.
 REPEATABLE_FOR = timedelta(hours=20)
 NO_ANSWER = "It was handed over, but no answer came back. Check with the lead or the provider before you resend it."
+ASKING_AGAIN = "It was handed over, but no answer came back. The provider will be asked again, and sends it only once."
+BROKE = "An unexpected error. The server's log has the details."
 
 
 def send_next() -> bool:
@@ -39,7 +41,15 @@ def send_next() -> bool:
         message = _lock_next()
         if message is None:
             return False
-        connection = _claim(message)
+        try:
+            with transaction.atomic():
+                connection = _claim(message)
+        except Exception:  # One message that breaks must not jam the rest.
+            logger.exception("Message %s could not be claimed", message.pk)
+            later = timezone.now() + outcomes.LOOK_AGAIN_AFTER
+            Message.objects.filter(pk=message.pk).update(due_at=later, reason=BROKE)
+            outcomes.announce_message(message)
+            return True
     if connection:
         wake(Queue.OUTSIDE)
         _hand_over(connection, message)
@@ -48,7 +58,9 @@ def send_next() -> bool:
 
 def _lock_next() -> Message | None:
     now = timezone.now()
-    if Message.objects.filter(status=MessageStatus.SENDING, due_at__gt=now).count() >= THREADS[Queue.OUTSIDE] // 2:
+    # One with a reason is between two tries, and holds no thread.
+    under_way = Message.objects.filter(status=MessageStatus.SENDING, due_at__gt=now, reason="")
+    if under_way.count() >= THREADS[Queue.OUTSIDE] // 2:
         return None  # The other threads stay free for other workspaces.
     due = Message.objects.filter(due_at__lte=now).select_related("contact").order_by("due_at")
     due = due.select_for_update(skip_locked=True, no_key=True, of=["self", "contact"])
@@ -60,13 +72,7 @@ def _claim(message: Message) -> Connection | None:
     case = gate.Case(message, message.contact, timezone.now())
     if message.status == MessageStatus.SENDING:
         return _reclaim(case)
-    try:
-        with transaction.atomic():
-            verdict = gate.ask(case) or _take_place_under_cap(case)
-    except Exception:  # One message that breaks the gate must not jam the rest.
-        logger.exception("The gate broke on message %s", message.pk)
-        verdict = gate.Hold("An unexpected error. The server's log has the details.")
-    if verdict:
+    if verdict := gate.ask(case) or _take_place_under_cap(case):
         outcomes.apply_verdict(message, case.contact, verdict)
         return None
     message.their_address, message.our_address = str(case.address), case.sender
@@ -74,6 +80,7 @@ def _claim(message: Message) -> Connection | None:
     message.provider = case.connection.provider if case.connection else ""
     message.header_id = new_header_id(message) if case.is_email else ""
     if case.connection is None:
+        message.body = confirmations.body_for_the_sandbox(message)
         outcomes.settle(message, case.contact, MessageStatus.SENT)
         return None
     message.status, message.reason, message.due_at = MessageStatus.SENDING.value, "", case.now + CLAIM
@@ -95,7 +102,7 @@ def _reclaim(case: gate.Case) -> Connection | None:
         and case.address == message.their_address
         and gate.ask(case) is None
     ):
-        message.tries, message.due_at = message.tries + 1, case.now + CLAIM
+        message.tries, message.due_at, message.reason = message.tries + 1, case.now + CLAIM, ""
         message.save()
         return connection
     outcomes.settle(message, case.contact, MessageStatus.UNKNOWN, NO_ANSWER)
@@ -151,7 +158,9 @@ def _mark(claimed: Message, outcome: str | Exception) -> None:
         return
     elif transports[message.provider].takes_idempotency_key and not isinstance(outcome, Refused):
         message.due_at = timezone.now() + timedelta(seconds=backoff_seconds(message.tries + 1))
+        message.reason = ASKING_AGAIN
         message.save()  # Still `sending`, so it is reclaimed with the same key.
+        outcomes.announce_message(message)
     else:
         outcomes.settle(message, contact, MessageStatus.UNKNOWN, NO_ANSWER)
 
@@ -165,7 +174,8 @@ def _try_again_later(message: Message, error: NotSent) -> None:
     assert message.claimed_at
     day = message.claimed_at.astimezone(current_workspace().zone).date()
     SenderDay.objects.filter(sender=message.our_address, day=day).update(count=F("count") - 1)
-    message.tries += 1
+    # Nothing left, so no reply, bounce or opt-out may be put down to it.
+    message.tries, message.claimed_at, message.provider = message.tries + 1, None, ""
     if message.tries >= MOST_TRIES:
         outcomes.settle(message, message.contact, MessageStatus.FAILED, f"{error} Gave up after {MOST_TRIES} tries.")
         return

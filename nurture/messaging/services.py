@@ -83,7 +83,7 @@ def resend(actor: Actor, message_id: UUID) -> Message:
     earlier.is_dismissed = True
     earlier.save(update_fields=["is_dismissed"])
     copied = ("channel", "origin", "subject", "body", "media_urls", "enrollment_id", "sequence_id", "step_id")
-    key = f"{earlier.send_key.rpartition(':')[0]}:{earlier.attempt + 1}"
+    key = earlier.key_of_attempt(earlier.attempt + 1)
     return queue(actor, contact, send_key=key, attempt=earlier.attempt + 1, **{n: getattr(earlier, n) for n in copied})
 
 
@@ -91,7 +91,7 @@ def resend(actor: Actor, message_id: UUID) -> Message:
 def dismiss(actor: Actor, message_id: UUID) -> Message:
     """Drops a message that waits, or takes note of one that did not go."""
     message, contact = _lock(actor, message_id)
-    if message.status != MessageStatus.PENDING and not message.can_be_resent:
+    if not message.can_be_dismissed:
         raise Conflict(f"This message is {message.status}, so there is nothing to drop.")
     message.is_dismissed = True
     if message.status == MessageStatus.PENDING:

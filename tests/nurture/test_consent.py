@@ -1,3 +1,6 @@
+import json
+import re
+
 import pytest
 from django.db import ProgrammingError
 
@@ -5,7 +8,18 @@ from crm.consents.models import Consent
 from tests.support.cast import Browser
 from tests.support.database import run_workers
 from tests.support.importing import by_email, run_import
-from tests.support.outreach import enroll, link_in, make_sequence, newest_message, status_of, subjects, text_of, write
+from tests.support.outreach import (
+    deliver,
+    email_step,
+    enroll,
+    link_in,
+    make_sequence,
+    newest_message,
+    status_of,
+    subjects,
+    text_of,
+    write,
+)
 
 NEWS = {"key": "news", "type": "consent:marketing_email", "label": "Send me news"}
 
@@ -139,3 +153,47 @@ def test_an_import_records_consent_once_and_never_over_a_withdrawal(api):
         run_import(api, content, consents="sms", consent_wording="At the fair")
     ledgers = {email.partition("@")[0]: ledger(api, lead) for email, lead in by_email(api).items()}
     assert ledgers == {"yes": [("sms", True)], "no": [("sms", False)], "out": [("marketing_email", False)]}
+
+
+def readable_by_the_team(api, contact):
+    return json.dumps([api.list("messages/"), api.timeline(contact)])
+
+
+@pytest.mark.parametrize("is_test", [False, True])
+def test_the_team_cannot_read_the_link_that_would_lift_an_opt_out(api, smtp, form, is_test):
+    deliver(api, b"From: ada@example.com\r\nSubject: Hi\r\n\r\nUnsubscribe me")
+    ada = api.contact(is_test=is_test)
+    tick(form)
+    assert (newest_message(api)["status"], "/confirm/" in readable_by_the_team(api, ada)) == ("sent", False)
+
+
+def test_double_opt_in_can_be_tried_in_the_sandbox(api, form, visitor):
+    ada = api.contact(is_test=True)
+    tick(form)
+    visitor.post(re.search(r"http\S+/confirm/\S+", newest_message(api)["body"])[0])
+    assert ledger(api, ada) == [("marketing_email", True)]
+
+
+def test_a_blocked_confirmation_can_be_dismissed_but_not_resent(acme, api, smtp, form):
+    ada = api.contact(do_not_contact=True)
+    tick(form)
+    message = f"messages/{newest_message(api)['id']}"
+    assert f"/{message}/dismiss/" in acme.browser().get(f"/leads/{ada['id']}/").text
+    api.post(f"{message}/resend/", expect=409)
+    api.post(f"{message}/dismiss/", expect=200)
+    assert message not in acme.browser().get(f"/leads/{ada['id']}/").text
+
+
+@pytest.mark.parametrize(("column", "channel"), [("unsubscribed", "email"), ("sms_opted_out", "sms")])
+def test_an_imported_opt_out_ends_the_sequence(api, column, channel):
+    enrollment = enroll(api, api.contact(), make_sequence(api, email_step("One", 1, channel=channel)))
+    run_import(api, f"email,{column}\nada@example.com,yes\n")
+    assert status_of(api, enrollment) == "cancelled"
+
+
+def test_a_confirmation_goes_only_to_the_address_that_it_is_about(api, smtp, form):
+    ada = api.contact()
+    Browser().post(form["submit_url"], {"email": ada["email"], "news": "yes"})
+    api.patch(f"contacts/{ada['id']}/", {"email": "rep@acme.example"})
+    run_workers()
+    assert (smtp.messages, newest_message(api)["status"]) == ([], "blocked")

@@ -113,3 +113,11 @@ def test_a_webhook_by_signature(api, connect, visitor):
     event = {"signature": signature, "event-data": {"event": "unsubscribed", "recipient": TO}}
     assert visitor.post(server.webhook_url, json.dumps(event), content_type="application/json").status_code == 200
     assert api.fresh(ada)["email_opted_out"]
+
+
+def test_a_follow_up_threads_under_the_id_that_the_provider_gave(api, connect):
+    server, ada = connect("brevo"), api.contact()
+    server.answer = (201, {"messageId": "<m-1@relay.example>"})
+    write(api, ada)
+    write(api, ada, subject="")
+    assert server.requests[1].json["headers"]["In-Reply-To"] == "<m-1@relay.example>"

@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from nukipa.core.notifications.models import Notification
-from nurture.messaging import sending
+from nurture.messaging import outcomes, sending
+from nurture.messaging.models import Message
 from nurture.messaging.transports import transports
 from nurture.messaging.windows import next_opening
 from tests.support.database import at_once, run_workers
@@ -196,3 +197,84 @@ def test_a_test_contact_passes_the_gate_into_the_sandbox_and_can_answer(acme, ap
     api.post(f"contacts/{real['id']}/sandbox-answer/", {"channel": "email", "body": "Hi"}, 409)
     write(api, real)
     assert "Real messages" in api.patch(f"contacts/{real['id']}/", {"is_test": True}, 409)["detail"]
+
+
+@pytest.mark.parametrize(
+    "refusal",
+    [
+        "530 5.7.0 Must issue a STARTTLS command first",
+        "554 5.7.1 <ada@example.com>: Relay access denied",
+        "553 5.7.1 <sales@acme.example>: Sender address rejected: not logged in",
+    ],
+)
+def test_a_server_that_will_not_send_for_us_uses_up_no_step(api, smtp, clock, refusal):
+    smtp.refused = {"ada@example.com": refusal}
+    enroll(api, api.contact(), make_sequence(api, email_step("One"), email_step("Two")))
+    run_workers()
+    assert (statuses(api), refusal in api.list("connections/")[0]["problem"]) == (["pending"], True)
+    smtp.refused = {}
+    clock(minutes=1)
+    assert subjects(smtp) == ["One", "Two"]
+
+
+def test_a_try_that_never_left_is_no_real_exchange(api, smtp):
+    smtp.refused, ada = {"ada@example.com": "451 Try later"}, api.contact()
+    write(api, ada)
+    api.patch(f"contacts/{ada['id']}/", {"is_test": True})
+    run_workers()
+    assert (statuses(api), newest_message(api)["is_sandbox"]) == (["sent"], True)
+
+
+def test_a_message_that_breaks_jams_no_other(api, smtp, clock, monkeypatch):
+    (broken,), header_id = queue(api, api.contact()), sending.new_header_id
+    with monkeypatch.context() as patched:
+        patched.setattr(
+            sending, "new_header_id", lambda each: 1 / 0 if str(each.pk) == broken["id"] else header_id(each)
+        )
+        assert write(api, api.contact("next@example.com"))["status"] == "sent"
+    assert "unexpected error" in api.get(f"messages/{broken['id']}/")["reason"]
+    clock(minutes=61)
+    assert len(smtp.messages) == 2
+
+
+def test_messages_between_two_tries_stall_no_other(api, smtp, monkeypatch):
+    def silent(connection, message):
+        if message.subject == "S":
+            raise TimeoutError
+        return "id"
+
+    monkeypatch.setitem(transports, "smtp", replace(transports["smtp"], send=silent, takes_idempotency_key=True))
+    monkeypatch.setattr(sending, "backoff_seconds", lambda tries: 600)
+    queue(api, api.contact(), 5)
+    assert write(api, api.contact("next@example.com"))["status"] == "sent"
+
+
+@pytest.mark.parametrize("proof", ["receipt", "reply"])
+def test_a_waiting_resend_is_dropped_if_the_first_had_arrived(api, smtp, proof):
+    smtp.script.append(lambda server: server.transport.abort() or "451 Gone")
+    message = write(api, api.contact())
+    api.post(f"messages/{message['id']}/resend/")
+    if proof == "receipt":
+        outcomes.mark_delivered(Message.objects.get(pk=message["id"]))
+    else:
+        deliver(api, b"From: ada@example.com\r\nSubject: Re: Hello\r\n\r\nThanks")
+    run_workers()
+    assert (smtp.messages, "after all" in newest_message(api)["reason"]) == ([], True)
+
+
+def test_an_answer_typed_in_the_sandbox_allows_no_real_text(api):
+    ada = api.contact(is_test=True, phone="+12025550143")
+    api.post(f"contacts/{ada['id']}/sandbox-answer/", {"channel": "sms", "body": "Tell me more"}, 204)
+    api.patch(f"contacts/{ada['id']}/", {"is_test": False})
+    assert "sms consent" in write(api, ada, "sms")["reason"]
+
+
+def test_a_test_contact_with_an_international_address_can_say_stop(api):
+    ada = api.contact("jürgen@bücher.example", is_test=True)
+    api.post(f"contacts/{ada['id']}/sandbox-answer/", {"channel": "email", "body": "Unsubscribe me"}, 204)
+    assert api.fresh(ada)["email_opted_out"]
+
+
+def test_a_from_address_that_no_mail_could_carry_is_refused(api, smtp):
+    config = {"from_email": f"sales@{'x' * 64}.example"}
+    assert "config.from_email" in api.patch(f"connections/{smtp.connection['id']}/", {"config": config}, 400)

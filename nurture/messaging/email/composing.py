@@ -10,6 +10,7 @@ from django.utils.html import escape
 from crm.consents.unsubscribing import unsubscribe_link
 from nukipa.core.connections.models import Connection
 from nukipa.core.workspaces.models import current_workspace
+from nurture.messaging.confirmations import body_for_the_lead
 from nurture.messaging.models import Channel, Message, Origin
 
 OWN_HEADER = "X-Nukipa-Message"
@@ -43,13 +44,15 @@ def _thread(message: Message) -> list[str]:
         earlier = message.contact.messages.all()
     else:
         return []
-    ids = _exchanged(earlier.exclude(pk=message.pk)).values_list("header_id", flat=True)[:MOST_REFERENCES]
-    return [each for each in reversed(list(ids)) if PLAIN_ID.fullmatch(each)]
+    rows = _exchanged(earlier.exclude(pk=message.pk)).values_list("external_id", "header_id")[:MOST_REFERENCES]
+    # Where a provider tells us the Message-ID that it gave the mail, that is the one the lead has.
+    ids = [theirs if PLAIN_ID.fullmatch(theirs) else ours for theirs, ours in rows]
+    return [each for each in reversed(ids) if PLAIN_ID.fullmatch(each)]
 
 
-def _html(message: Message, postal_address: str, unsubscribe_url: str) -> str:
+def _html(message: Message, body: str, postal_address: str, unsubscribe_url: str) -> str:
     # Only a link that our own side wrote is made clickable. One that a lead put in their name is not.
-    trusted = set(LINK.findall(message.step.body if message.step else message.body))
+    trusted = set(LINK.findall(message.step.body if message.step else body))
 
     def marked_up(piece: str) -> str:
         if piece not in trusted:
@@ -58,7 +61,7 @@ def _html(message: Message, postal_address: str, unsubscribe_url: str) -> str:
             return f'<a href="{escape(piece)}" style="{BUTTON}">Confirm</a>'
         return f'<a href="{escape(piece)}">{escape(piece)}</a>'
 
-    paragraphs = ["".join(map(marked_up, LINK.split(text))) for text in re.split(r"\n{2,}", message.body)]
+    paragraphs = ["".join(map(marked_up, LINK.split(text))) for text in re.split(r"\n{2,}", body)]
     footer = f'{marked_up(postal_address)}<br>\n<a href="{escape(unsubscribe_url)}">Unsubscribe</a>'
     return (
         "".join(f"<p>{text}</p>\n" for text in paragraphs)
@@ -72,7 +75,7 @@ def _mailbox(address: str, name: str = "") -> str:
 
 
 def compose(connection: Connection, message: Message) -> EmailMultiAlternatives:
-    postal_address = current_workspace().postal_address
+    body, postal_address = body_for_the_lead(message), current_workspace().postal_address
     unsubscribe_url = unsubscribe_link(message.contact, message.their_address)
     headers = {
         "Message-ID": message.header_id,
@@ -85,11 +88,11 @@ def compose(connection: Connection, message: Message) -> EmailMultiAlternatives:
     mail = EmailMultiAlternatives(
         # A mail program would decode "=?…?=" in a merged value into whatever it spells.
         subject=" ".join(message.subject.split()).replace("=?", "=\u200b?"),
-        body=f"{message.body}\n\n-- \n{postal_address}\nUnsubscribe: {unsubscribe_url}\n",
+        body=f"{body}\n\n-- \n{postal_address}\nUnsubscribe: {unsubscribe_url}\n",
         from_email=_mailbox(message.our_address, connection.config.get("from_name", "")),
         to=[_mailbox(message.their_address)],
         reply_to=[reply_to] if (reply_to := connection.config.get("reply_to")) else None,
         headers=headers,
     )
-    mail.attach_alternative(_html(message, postal_address, unsubscribe_url), "text/html")
+    mail.attach_alternative(_html(message, body, postal_address, unsubscribe_url), "text/html")
     return mail

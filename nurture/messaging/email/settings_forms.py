@@ -2,12 +2,22 @@ from email.utils import parseaddr
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 
 from nukipa.core import values
 from nukipa.core.connections.providers import secret_field
 from nurture.messaging.transports import daily_cap_field
 
 SECURITY = [("starttls", "STARTTLS"), ("tls", "TLS from the start"), ("none", "None")]
+
+
+def _address(value: Any) -> str | None:
+    address = values.email(value)
+    try:
+        (address or "").partition("@")[2].encode("idna")
+    except UnicodeError:
+        raise ValidationError("Its domain cannot be written in an email.") from None
+    return address
 
 
 class SenderForm(forms.Form):
@@ -20,7 +30,7 @@ class SenderForm(forms.Form):
         typed = self.cleaned_data
         name, address = parseaddr(typed.get("from_email", ""))  # "Name <address>" is taken too.
         given = {"from_email": address or typed.get("from_email"), "reply_to": typed.get("reply_to")}
-        addresses = values.clean_fields(given, dict.fromkeys(given, values.email))
+        addresses = values.clean_fields(given, dict.fromkeys(given, _address))
         return typed | addresses | {"from_name": values.line(typed.get("from_name") or name)}
 
 

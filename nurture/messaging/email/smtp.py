@@ -22,6 +22,12 @@ from nurture.messaging.models import Channel, Message
 from nurture.messaging.transports import NotSent, Refused, Transport, transports
 
 TIMEOUT_SECONDS = 25
+# Many servers wait for the recipient before they say that we may not send at all.
+WE_MAY_NOT_SEND = re.compile(
+    r"^53[0458] |\bauthenticat\w+ (?:is )?required|\bnot (?:logged in|authenticated)|\bsender address rejected"
+    r"|\brelay(?:ing)? (?:access )?(?:denied|not (?:permitted|allowed))|\bunable to relay|\bclient host rejected",
+    re.IGNORECASE,
+)
 
 
 class Credentials(LoginForm):
@@ -105,8 +111,9 @@ def _check(code: int, text: bytes | str, about: str) -> None:
     if 200 <= code < 300:
         return
     reason = f"The SMTP server refused the {about}: {_said(code, text)}."
-    if about == "sender" or 400 <= code < 500:
-        raise NotSent(reason, is_our_setup=about == "sender")
+    is_our_setup = about == "sender" or (about == "recipient" and bool(WE_MAY_NOT_SEND.search(_said(code, text))))
+    if is_our_setup or 400 <= code < 500:
+        raise NotSent(reason, is_our_setup=is_our_setup)
     if 500 <= code < 600:
         is_hard = about == "recipient" and hardness(_said(code, text))
         raise Refused(reason, Refusal.HARD_BOUNCE if is_hard else None)
