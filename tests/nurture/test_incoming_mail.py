@@ -3,10 +3,13 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from nukipa.core.notifications.models import Notification
+from nurture.messaging import sending
+from nurture.messaging.email import inbound
 from tests.support.cast import Api, published
 from tests.support.database import at_once, run_workers
 from tests.support.imap_server import ImapServer
-from tests.support.outreach import bounce_of, deliver, enroll, make_sequence, reply_to, status_of, write
+from tests.support.outreach import bounce_of, deliver, enroll, make_sequence, newest_message, reply_to, status_of, write
 
 
 @pytest.fixture
@@ -110,3 +113,29 @@ def test_imap_takes_each_mail_once_and_changes_nothing(api, ada, smtp, enrollmen
         run_workers()
     assert (status_of(api, enrollment), len(api.timeline(ada, "email_received"))) == ("completed", 1)
     assert api.get(f"jobs/{job_id}/")["status"] == "succeeded"
+
+
+def test_one_mail_that_breaks_hides_none_behind_it(api, smtp, enrollment, monkeypatch):
+    monkeypatch.setattr(inbound, "_absence", lambda *arguments: 1 / 0)
+    with ImapServer() as imap:
+        imap.mails.append(reply_to(smtp.messages[0], "I am away", Auto_Submitted="auto-replied"))
+        imap.mails.append(reply_to(smtp.messages[0], "Unsubscribe me"))
+        api.post("connections/", imap.connection())
+        run_workers()
+    assert status_of(api, enrollment) == "unsubscribed"
+    assert "could not be taken in" in Notification.objects.get().text
+
+
+def test_a_stop_from_an_international_domain_finds_its_contact(api):
+    ada = api.contact("ada@bücher.example")
+    deliver(api, b"From: ada@xn--bcher-kva.example\r\nSubject: Hi\r\n\r\nUnsubscribe me")
+    assert api.fresh(ada)["email_opted_out"]
+
+
+def test_a_bounce_that_overtakes_the_mark_leaves_no_enrolment_stuck(api, ada, smtp, monkeypatch):
+    enrollment = enroll(api, ada, make_sequence(api))
+    monkeypatch.setattr(sending, "_mark", lambda *arguments: None)
+    run_workers()
+    api.patch(f"contacts/{ada['id']}/", {"email": "mended@example.com"})
+    deliver(api, bounce_of(smtp.messages[0], "550 5.1.1 User unknown"))
+    assert (newest_message(api)["status"], api.get(f"enrollments/{enrollment['id']}/")["current_step"]) == ("failed", 2)

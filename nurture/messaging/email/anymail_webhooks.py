@@ -22,7 +22,7 @@ from nurture.messaging.models import Direction, Message
 # anymail calls both kinds "bounced". Each provider says which in words of its own.
 SAYS_SOFT = re.compile(r'soft.?bounce|"(transient|temporary|blocked)"|"hard_bounce": false', re.IGNORECASE)
 SAYS_HARD = re.compile(r'hard.?bounced?"(?!: false)|"permanent"|invalid_email', re.IGNORECASE)
-UNREADABLE = (AnymailError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
+UNREADABLE = (AnymailError, ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
 def receive(service: Service, request: HttpRequest, connection: Connection) -> HttpResponse:

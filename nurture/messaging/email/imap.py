@@ -1,6 +1,7 @@
 """Reads replies from a mailbox, without changing anything in it."""
 
 import imaplib
+import logging
 import socket
 import ssl
 from collections.abc import Iterator
@@ -9,14 +10,19 @@ from datetime import timedelta
 from typing import Any
 
 from django import forms
+from django.db import InterfaceError, OperationalError, transaction
 from imapclient import IMAPClient
 
 from nukipa.core import values
 from nukipa.core.connections.models import Connection
 from nukipa.core.connections.providers import Provider, ProviderError, add_provider
+from nukipa.core.notifications.services import notify
 from nukipa.core.outbound.sockets import guarded_socket
+from nukipa.core.workspaces.members import admin_ids
 from nurture.messaging.email.inbound import LARGEST_MAIL, take_mail
 from nurture.messaging.email.settings_forms import SECURITY, LoginForm, ServerForm
+
+logger = logging.getLogger(__name__)
 
 TIMEOUT_SECONDS = 30
 POLL_SECONDS = 20
@@ -74,8 +80,21 @@ def poll(connection: Connection) -> None:
             part = "BODY.PEEK[]" if size <= LARGEST_MAIL else f"BODY.PEEK[]<0.{LARGEST_MAIL}>"
             for name, content in client.fetch([uid], [part]).get(uid, {}).items():
                 if name.startswith(b"BODY[") and content:
-                    take_mail(content)
+                    _take(connection, uid, content)
             Connection.objects.filter(pk=connection.pk).update(cursor={"validity": validity, "last_uid": uid})
+
+
+def _take(connection: Connection, uid: int, content: bytes) -> None:
+    """One mail that breaks must not hide the opt-outs behind it. A fault of the database is tried again."""
+    try:
+        take_mail(content)
+    except (OperationalError, InterfaceError):
+        raise
+    except Exception:
+        logger.exception("Mail %s of connection %s could not be taken in", uid, connection.pk)
+        text = "An email in the mailbox could not be taken in. Look there for a reply that is missing here."
+        with transaction.atomic():
+            notify(admin_ids(), text, link="/settings/connections/imap/")
 
 
 def _test(connection: Connection) -> str:

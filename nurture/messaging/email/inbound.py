@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
@@ -13,6 +14,7 @@ from crm.consents.models import Refusal
 from crm.contacts.models import Contact
 from crm.contacts.services import lock_contact
 from crm.timeline.services import Entry, already_recorded, record
+from nukipa.core import values
 from nukipa.core.events.services import draft
 from nukipa.core.ids import digest
 from nurture.mail_reading import IncomingMail, read_mail
@@ -27,7 +29,7 @@ THE_LEAD = replies.the_lead("email")
 
 
 def take_mail(raw: bytes, sandbox_contact: Contact | None = None) -> tuple[IncomingMail, Contact | None]:
-    mail = read_mail(raw)
+    mail = _with_stored_spellings(read_mail(raw))
     if mail.kind == "other" or _is_our_own(mail):
         return replace(mail, kind="other"), None
     original = _original(mail)
@@ -44,6 +46,23 @@ def take_mail(raw: bytes, sandbox_contact: Contact | None = None) -> tuple[Incom
             elif mail.kind != "auto_reply":
                 _report(mail, original, key)
     return mail, contact
+
+
+def _with_stored_spellings(mail: IncomingMail) -> IncomingMail:
+    """Mail spells an international domain as "xn--". Contacts and suppressions keep its own letters."""
+
+    def spelled(address: str) -> str:
+        try:
+            return values.email(address) or address
+        except ValidationError:
+            return address
+
+    return replace(
+        mail,
+        sender=mail.sender and spelled(mail.sender),
+        recipient=mail.recipient and spelled(mail.recipient),
+        failures=[replace(failure, address=spelled(failure.address)) for failure in mail.failures],
+    )
 
 
 def _contact_with(email: str | None) -> Contact | None:

@@ -22,13 +22,17 @@ def bounce(address: str, is_hard: bool, diagnostic: str, message: Message | None
     if contact:
         message = message or replies.sent_to(contact, Channel.EMAIL).filter(their_address=address).first()
         record(MAIL_SERVER, [Entry(contact, "email_bounced", {"is_hard": is_hard, "diagnostic": diagnostic}, key)])
-    if message:
-        failed = {"status": MessageStatus.FAILED, "due_at": None, "is_dismissed": True} if is_hard else {}
-        Message.objects.filter(pk=message.pk).update(reason=f"Bounced: {diagnostic}", **failed)
-        outcomes.announce_message(message)
     if is_hard:
         outcomes.stamp(message, "bounced_at")
         opt_outs.refuse_address(MAIL_SERVER, address, Refusal.HARD_BOUNCE)
+    if message and contact:
+        message.refresh_from_db()
+        if message.status == MessageStatus.SENDING and is_hard:
+            # The bounce has overtaken the worker's mark, which its sequence is waiting for.
+            outcomes.settle(message, contact, MessageStatus.SENT)
+        failed = {"status": MessageStatus.FAILED, "due_at": None, "is_dismissed": True} if is_hard else {}
+        Message.objects.filter(pk=message.pk).update(reason=f"Bounced: {diagnostic}", **failed)
+        outcomes.announce_message(message)
 
 
 @transaction.atomic
