@@ -13,9 +13,9 @@ from nukipa.core.actors import Actor
 from nukipa.core.events.services import publish
 from nukipa.core.live.announcements import announce
 from nukipa.core.work import Queue, wake
-from nurture.messaging import gate, services
+from nurture.messaging import gate, outcomes, services
 from nurture.messaging.email.composing import reply_subject
-from nurture.messaging.models import Channel, Message, Origin
+from nurture.messaging.models import Channel, Message, MessageStatus, Origin
 from nurture.sequences import enrolling
 from nurture.sequences.merge_fields import render
 from nurture.sequences.models import Enrollment, EnrollmentStatus, Sequence, Step, StepChannel
@@ -71,11 +71,16 @@ def _take(enrollment: Enrollment, contact: Contact, step: Step) -> None:
         finish_step(enrollment, contact, step)
         return
     key = services.send_key(step.channel, contact.pk, enrollment.pk, step.pk)
-    if Message.objects.filter(send_key=key).exists():  # The step was moved to another channel, and back.
-        finish_step(enrollment, contact, step)
-        return
     enrollment.due_at = None
     enrollment.save(update_fields=["due_at"])
+    if earlier := Message.objects.filter(send_key=key).first():  # The step was taken out, and put back.
+        if earlier.status == MessageStatus.BLOCKED and earlier.claimed_at is None:
+            earlier.is_dismissed = False
+            outcomes.apply_verdict(earlier, contact, gate.Hold("", timezone.now()))
+            wake(Queue.OUTSIDE)
+        else:
+            finish_step(enrollment, contact, step)
+        return
     links = {"enrollment": enrollment, "sequence": enrollment.sequence, "step": step}
     services.queue(actor, contact, channel=step.channel, origin=Origin.SEQUENCE.value, send_key=key, **links)
 
@@ -100,13 +105,27 @@ def finish_step(enrollment: Enrollment, contact: Contact, step: Step) -> None:
             wake(Queue.QUICK)
 
 
+def go_on_after(message: Message, enrollment: Enrollment, contact: Contact, step: Step) -> None:
+    if message.claimed_at or not _is_outdated(message, step):
+        finish_step(enrollment, contact, step)
+    elif message.attempt == 1:
+        # The step was taken out or went to another channel before it left. It is not done, and not to be resent.
+        Message.objects.filter(pk=message.pk).update(is_dismissed=True)
+        if enrollment.is_live and schedule(enrollment, contact):
+            wake(Queue.QUICK)
+
+
+def _is_outdated(message: Message, step: Step) -> bool:
+    return step.is_removed or step.channel != message.channel
+
+
 def is_still_wanted(case: gate.Case) -> gate.Verdict:
     enrollment, step = case.message.enrollment, case.message.step
     if enrollment is None or step is None or case.message.attempt > 1:  # A resend is a person's own decision.
         return None
     if not enrollment.is_live:
         return gate.Block(f"The sequence ended first. {enrollment.reason}")
-    if step.is_removed or step.channel != case.message.channel:
+    if _is_outdated(case.message, step):
         return gate.Block("Its step was taken out of the sequence.")
     return None
 
@@ -132,6 +151,8 @@ def word_it(case: gate.Case) -> gate.Verdict:
         return gate.Hold(f"The lead has no {', '.join(missing)}, and the step gives no fallback for it.")
     if len(body.text) > services.LONGEST_BODY[message.channel]:
         return gate.Hold("With the lead's details filled in, the message is too long.")
+    if not body.text.strip():
+        return gate.Hold("With the lead's details filled in, the message is empty.")
     message.body = body.text
     if message.channel == Channel.EMAIL:
         earlier = (

@@ -20,6 +20,7 @@ from nukipa.core.ids import parse_id
 from nukipa.core.live.announcements import EVERYTHING, announce
 from nukipa.core.tenancy.scope import lock_name
 from nukipa.core.work import Queue, wake
+from nurture.messaging.models import Channel, MessageStatus
 from nurture.messaging.services import LONGEST_BODY, look_again
 from nurture.sequences.entry_rules import clean_rules
 from nurture.sequences.merge_fields import check_template
@@ -93,12 +94,16 @@ def _save(actor: Actor, sequence: Sequence, fields: dict[str, Any]) -> Sequence:
     look_again(sequence.messages.all())
     audit(actor, "sequence.saved", name=sequence.name, active=sequence.active)
     wake(Queue.QUICK)
+    wake(Queue.OUTSIDE)
     announce(EVERYTHING)
     return sequence
 
 
 def _pair_up(stored: list[Step], given: list[dict[str, Any]]) -> list[Step | None]:
-    """Which stored step each given one is. A client that sends no ids is understood by content, then by place."""
+    """Which stored step each given one is. A client that sends no ids is understood by content, then by place.
+
+    A removed step that is put back, by its id or word for word, is the same step, so nobody gets it again.
+    """
     found: list[Step | None] = [None] * len(given)
     free = list(stored)
     ways: list[Callable[[Step, dict[str, Any], int], bool]] = [lambda old, new, _: old.pk == new["id"]]
@@ -106,9 +111,9 @@ def _pair_up(stored: list[Step], given: list[dict[str, Any]]) -> list[Step | Non
         lambda old, new, _: (old.channel, old.subject, old.body) == (new["channel"], new["subject"], new["body"])
     )
     if not any(step["id"] for step in given):
-        ways.append(lambda old, new, _: bool(old.subject) and old.subject == new["subject"])
-        ways.append(lambda old, new, _: bool(old.body) and old.body == new["body"])
-        ways.append(lambda old, new, number: old.number == number)
+        ways.append(lambda old, new, _: not old.is_removed and bool(old.subject) and old.subject == new["subject"])
+        ways.append(lambda old, new, _: not old.is_removed and bool(old.body) and old.body == new["body"])
+        ways.append(lambda old, new, number: not old.is_removed and old.number == number)
     for is_same in ways:
         for index, new in enumerate(given):
             if found[index] is None and (old := next((each for each in free if is_same(each, new, index + 1)), None)):
@@ -118,12 +123,17 @@ def _pair_up(stored: list[Step], given: list[dict[str, Any]]) -> list[Step | Non
 
 
 def _replace_steps(sequence: Sequence, given: list[dict[str, Any]]) -> None:
-    stored = sequence.live_steps()
-    steps = [step or Step(sequence=sequence) for step in _pair_up(stored, given)]
+    stored, removed = sequence.live_steps(), list(sequence.steps.filter(is_removed=True).order_by("-id"))
+    steps = [step or Step(sequence=sequence) for step in _pair_up(stored + removed, given)]
     for number, (step, fields) in enumerate(zip(steps, given, strict=True), start=1):
         assign(step, {name: value for name, value in fields.items() if name != "id"} | {"number": number})
+        step.is_removed = False
         step.save()
     sequence.steps.exclude(pk__in=[step.pk for step in steps]).update(is_removed=True)
+    # Even one that waits for a provider goes back to the gate, which drops it and lets the lead move on.
+    for channel in Channel.values:  # No join, so that the status is checked again once a sender lets go of the row.
+        unsent = sequence.messages.filter(status=MessageStatus.PENDING, attempt=1, channel=channel)
+        unsent.exclude(step_id__in=[step.pk for step in steps if step.channel == channel]).update(due_at=timezone.now())
     live = sequence.enrollments.filter(status__in=LIVE)
     for index, step in enumerate(steps):
         if step not in stored and (later := [each.pk for each in steps[index + 1 :]]):

@@ -132,6 +132,7 @@ def resume(actor: Actor, enrollment_id: UUID) -> Enrollment:
     """Also ends the wait for a lead who was out of the office."""
     contact, enrollment = _lock_live(actor, enrollment_id)
     if enrollment.status == EnrollmentStatus.PAUSED or enrollment.not_before:
+        lock_name(f"sequence {enrollment.sequence_id}", shared=True)  # Or a switching on could miss it.
         enrollment.status = (EnrollmentStatus.ACTIVE if enrollment.sequence.active else EnrollmentStatus.PENDING).value
         enrollment.not_before = None
         if enrollment.due_at and enrollment.step:

@@ -71,13 +71,8 @@ def match_imported(run: Run) -> None:
 @at_once("nurture.message.settled")
 def go_to_the_next_step(event: Event) -> None:
     message = Message.objects.select_related("enrollment__sequence", "step").get(pk=event.payload["message_id"])
-    if not (message.enrollment and message.step):
-        return
-    contact = lock_contact(message.contact_id)
-    if message.step.channel == message.channel or message.claimed_at:
-        advancing.finish_step(message.enrollment, contact, message.step)
-    elif message.enrollment.is_live:  # The step went to another channel before it left, so it is still to do.
-        advancing.schedule(message.enrollment, contact)
+    if message.enrollment and message.step:
+        advancing.go_on_after(message, message.enrollment, lock_contact(message.contact_id), message.step)
 
 
 @at_once("nurture.message.received")

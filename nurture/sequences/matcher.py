@@ -5,10 +5,12 @@ from uuid import UUID
 from django.db import transaction
 
 from classify.scoring.services import rescore
+from crm.consents.ledger import Standing
 from crm.contacts.models import Contact, Stage, Status
 from crm.timeline.services import Entry, record
 from nukipa.core.actors import Actor
 from nurture.sequences import enrolling
+from nurture.sequences.causes import GOVERNED
 from nurture.sequences.entry_rules import why_not
 from nurture.sequences.models import Enrollment, Sequence
 
@@ -38,7 +40,7 @@ def _choose(contact: Contact, is_spam: bool | None) -> tuple[Sequence | None, st
         return None, "The lead is unqualified."
     form = contact.activities.filter(kind="form_submission").order_by("-id").values_list("body", flat=True).first()
     been_in = set(contact.enrollments.values_list("sequence_id", flat=True))
-    refusals = []
+    consent, refusals = Standing(contact.pk), []
     for sequence in Sequence.objects.filter(active=True).exclude(entry_rules={}).order_by("-priority", "id"):
         why = (
             "the lead has been in it before."
@@ -47,9 +49,14 @@ def _choose(contact: Contact, is_spam: bool | None) -> tuple[Sequence | None, st
         )
         if why is None:
             # Touches today are no obstacle: the gate puts the first step off until tomorrow.
-            obstacles = [each for each in enrolling.conflicts(contact, sequence) if each["type"] != "rate_limit"]
+            conflicts = enrolling.conflicts(contact, sequence)
+            obstacles = [each["message"] for each in conflicts if each["type"] != "rate_limit"] + [
+                f"Consent to {name} was withdrawn."
+                for name, channel in GOVERNED.items()
+                if consent.is_withdrawn(name) and enrolling.relies_on(sequence, channel)
+            ]
             if not obstacles:
                 return sequence, f"“{sequence}” takes leads by {', '.join(sequence.entry_rules)}, and this one fits."
-            why = obstacles[0]["message"]
+            why = obstacles[0]
         refusals.append(f"“{sequence}”: {why.rstrip('.')}.")
     return None, " ".join(refusals[:MOST_EXPLAINED]) or "No active sequence has entry rules."

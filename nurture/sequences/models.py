@@ -113,3 +113,7 @@ class Enrollment(TenantModel):
     @property
     def is_live(self) -> bool:
         return self.status in LIVE
+
+    @property
+    def is_away(self) -> bool:
+        return self.not_before is not None and self.not_before > timezone.now()

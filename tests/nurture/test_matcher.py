@@ -81,3 +81,9 @@ def test_unknown_rules_are_refused(api):
     assert (
         "not a rule" in api.post("sequences/", {"name": "x", "entry_rules": {"colour": "red"}}, 400)["entry_rules"][0]
     )
+
+
+def test_it_skips_a_sequence_whose_consent_was_withdrawn(api, form):
+    make_sequence(api, entry_rules={"source": "form"})
+    api.post(f"contacts/{api.contact()['id']}/consents/", {"consent_type": "marketing_email", "granted": False})
+    assert "marketing_email was withdrawn" in submit(api, form)["reason"]

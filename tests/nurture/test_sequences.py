@@ -223,3 +223,46 @@ def test_a_dry_run_tells_what_would_go_when_and_sends_nothing(api, smtp, clock):
         ("held", "2031-03-04T08"),
     ]
     assert (run[0]["subject"], "touch limit" in run[1]["reason"], len(api.list("messages/"))) == ("Hi Ada", True, 1)
+
+
+def test_a_step_that_is_removed_and_later_put_back_is_not_sent_again(api, smtp, clock):
+    enroll(api, api.contact(), sequence := make_sequence(api))
+    run_workers()
+    for steps in ([email_step("Two", 24)], [email_step("One"), email_step("Two", 24)]):
+        api.patch(f"sequences/{sequence['id']}/", {"steps": steps})
+    clock(hours=25)
+    assert subjects(smtp) == ["One", "Two"]
+
+
+@pytest.mark.parametrize("becomes", [None, "email"])
+def test_editing_a_step_that_has_no_provider_frees_those_who_wait_at_it(api, smtp, becomes):
+    ada = api.contact(phone="+12025550143")
+    api.post(f"contacts/{ada['id']}/consents/", {"consent_type": "sms", "granted": True})
+    enroll(api, ada, sequence := make_sequence(api, email_step("One", channel="sms"), email_step("Two")))
+    run_workers()
+    text, (first, second) = newest_message(api), sequence["steps"]
+    assert text["awaits_release"]
+    api.patch(
+        f"sequences/{sequence['id']}/", {"steps": [first | {"channel": becomes}, second] if becomes else [second]}
+    )
+    run_workers()
+    assert subjects(smtp) == (["One", "Two"] if becomes else ["Two"])
+    api.post(f"messages/{text['id']}/resend/", expect=409)
+
+
+def test_a_waiting_step_that_goes_to_another_channel_and_back_is_sent_once(api, smtp, clock):
+    ada = api.contact()
+    enrollment = enroll(api, ada, sequence := make_sequence(api, email_step("For {{ first_name }}", 1)))
+    clock(minutes=61)
+    for change in ({"channel": "task", "delay_hours": 9}, {}):
+        api.patch(f"sequences/{sequence['id']}/", {"steps": [sequence["steps"][0] | change]})
+        run_workers()
+    api.patch(f"contacts/{ada['id']}/", {"first_name": "Ada"})
+    clock(days=1)
+    assert (subjects(smtp), status_of(api, enrollment)) == (["For Ada"], "completed")
+
+
+def test_a_message_that_comes_out_empty_is_held(api, smtp):
+    enroll(api, api.contact(), make_sequence(api, email_step("One", body="{{ job_title | }}")))
+    run_workers()
+    assert (smtp.messages, "is empty" in newest_message(api)["reason"]) == ([], True)
