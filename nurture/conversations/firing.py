@@ -13,8 +13,9 @@ from nukipa.core.workspaces.models import current_workspace
 from nurture.conversations import call_queue, numbers, timers
 from nurture.conversations.models import ARMED, Conversation, Timer, TimerKind
 from nurture.conversations.states import conversation_with, happen
+from nurture.messaging.models import MAY_HAVE_LEFT
 from nurture.sequences import enrolling
-from nurture.sequences.merge_fields import names_in
+from nurture.sequences.merge_fields import names_in, render
 from nurture.sequences.models import EnrollmentStatus, Purpose, Sequence
 
 logger = logging.getLogger(__name__)
@@ -66,8 +67,8 @@ def _pivot(contact: Contact, conversation: Conversation, key: str) -> None:
     angle, sequence = angle_of(conversation), _sequence_for(Purpose.PIVOT, contact, conversation)
     body = {"pivot": conversation.pivots, "angle": angle, "number": conversation.our_number}
     happen(CLOCK, contact, "timer_14d", body | {"sequence": sequence.name if sequence else None}, key)
-    enrolling.end_all(CLOCK, contact.pk, EnrollmentStatus.CANCELLED, "The lead stayed silent, so we pivot.")
     if sequence:
+        enrolling.end_all(CLOCK, contact.pk, EnrollmentStatus.CANCELLED, "The lead stayed silent, so we pivot.")
         enrolling.begin(CLOCK, contact, sequence)
     else:
         notes = f"They have not answered. The next angle is: {angle}" if angle else "They have not answered."
@@ -82,9 +83,14 @@ def angle_of(conversation: Conversation) -> str:
 def _sequence_for(purpose: Purpose, contact: Contact, conversation: Conversation) -> Sequence | None:
     """One that the lead has been through is used again only if a new angle makes it say something new."""
     been_in = set(contact.enrollments.values_list("sequence_id", flat=True))
+    heard = set(contact.messages.filter(status__in=MAY_HAVE_LEFT).values_list("body", flat=True))
     for sequence in Sequence.objects.filter(active=True, purpose=purpose).order_by("-priority", "id"):
-        messages = [step for step in sequence.live_steps() if step.is_message]
-        is_reworded = bool(angle_of(conversation)) and all("angle" in names_in(step.body) for step in messages)
-        if sequence.pk not in been_in or is_reworded:
+        steps = sequence.live_steps()
+        is_reworded = bool(angle_of(conversation)) and all(
+            "angle" in names_in(step.body) and render(step.body, contact).text not in heard
+            for step in steps
+            if step.is_message
+        )
+        if steps and (sequence.pk not in been_in or is_reworded):
             return sequence
     return None

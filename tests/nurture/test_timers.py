@@ -89,3 +89,20 @@ def test_a_reply_that_races_the_timer_wins(api, twilio, lead, clock):
     at_once(run_workers, lambda: twilio.text("ok"))
     clock(days=30)
     assert state_of(api, lead) == "responded"
+
+
+def test_a_pivot_with_nothing_to_put_in_its_place_leaves_the_sequence_running(api, lead, clock):
+    running = enroll(api, lead, make_sequence(api, {"channel": "sms", "body": "Late", "delay_hours": 2000}))
+    for days in (8, 15):
+        clock(days=days)
+    assert (state_of(api, lead), status_of(api, running), len(api.list("tasks/"))) == ("pivoted", "active", 1)
+
+
+def test_a_second_retarget_on_the_same_angle_does_not_repeat_its_words(api, twilio, lead, clock):
+    api.patch("workspace/", {"message_angles": ["speed"]})
+    make_sequence(api, {"channel": "sms", "body": "About {{ angle }}"}, purpose="retarget")
+    clock(days=8)
+    twilio.text("ok")
+    api.post(f"inbox/{lead['id']}/done/", expect=200)
+    clock(days=8)
+    assert (len(api.timeline(lead, "timer_7d")), [text["Body"] for text in twilio.sent]) == (2, ["Hi", "About speed"])
