@@ -38,12 +38,11 @@ def ask_for_advice(access: AiAccess, our_text: str, their_text: str) -> dict[str
     said = json_object_in(answer.text)
     if said.get("label") not in list(LABELS):
         raise JobFailed("The model's answer has no known label, so nothing was stored.")
-    confidence, state = said.get("confidence"), said.get("recommended_state")
+    confidence: Any = said.get("confidence")
+    state, is_number = said.get("recommended_state"), type(confidence) in (int, float)
     return {
         "label": said["label"],
-        "confidence": confidence
-        if isinstance(confidence, int | float) and confidence is not True and 0 <= confidence <= 1
-        else None,
+        "confidence": confidence if is_number and 0 <= confidence <= 1 else None,
         "recommended_state": state if state in STATES else None,
         "model": answer.model,
     }

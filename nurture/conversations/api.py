@@ -100,7 +100,9 @@ class InboxViewSet(ReadViewSet):
 
     def filter_queryset(self, queryset: Any) -> Any:
         wants_all = values.clean_field("all", self.request.query_params.get("all", ""), values.flag)
-        return inbox.waiting() if self.action == "list" and not wants_all else queryset
+        if self.action != "list":
+            return queryset
+        return inbox.replied() if wants_all else inbox.waiting()
 
     @extend_schema(request=None)
     @action(methods=["post"], detail=True)

@@ -14,7 +14,7 @@ from crm.consents.ledger import Standing
 from crm.consents.models import ConsentType, Refusal
 from crm.contacts.models import Contact
 from crm.contacts.services import lock_contact
-from crm.timeline.services import Entry, record
+from crm.timeline.services import Entry, already_recorded, record
 from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.errors import Conflict
@@ -25,6 +25,8 @@ from nukipa.core.workspaces.models import current_workspace, local_moment
 from nurture.conversations import timers
 from nurture.conversations.models import CallEntry, CallStatus, TimerKind
 from nurture.conversations.states import conversation_with, happen
+from nurture.sequences import enrolling
+from nurture.sequences.models import EnrollmentStatus
 
 OUTCOMES = {
     "connected": "Talked",
@@ -36,7 +38,8 @@ OUTCOMES = {
     "wrong_number": "Wrong number",
     "opt_out": "Asked us to stop",
 }
-TRY_AGAIN = {"no_answer", "voicemail", "busy", "callback", "call_back"}
+CALL_BACK = {"callback", "call_back"}
+TRY_AGAIN = {"no_answer", "voicemail", "busy", *CALL_BACK}
 CLOSES_NUMBER = {"wrong_number": Refusal.WRONG_NUMBER, "opt_out": Refusal.OPT_OUT}
 # After this, a colleague may take over a claim.
 CLAIM_LASTS = timedelta(minutes=30)
@@ -123,14 +126,12 @@ def refresh(contact: Contact, confidence: float = 0, reason: str = "") -> bool:
         return False
     if confidence >= entry.confidence:
         entry.confidence, entry.reason = confidence, reason
-    entry.status, entry.last_inbound_at, entry.channel_score = (
-        CallStatus.OPEN.value,
-        timezone.now(),
-        channel_score(contact),
-    )
+    entry.last_inbound_at, entry.channel_score = timezone.now(), channel_score(contact)
+    if confidence or entry.outcome not in CALL_BACK:  # A "thanks" does not undo the time that was agreed.
+        entry.status = CallStatus.OPEN.value
+        timers.cancel(contact.pk, TimerKind.FOLLOW_UP)
     entry.save()
     _refresh_priorities(entry.pk)
-    timers.cancel(contact.pk, TimerKind.FOLLOW_UP)
     announce("calls")
     return True
 
@@ -150,6 +151,14 @@ def close(actor: Actor, contact: Contact, outcome: str, notes: str = "") -> None
         happen(actor, contact, "call_completed", {"outcome": outcome, "notes": notes})
         timers.cancel(contact.pk, TimerKind.FOLLOW_UP)
         announce("calls")
+
+
+def close_number(actor: Actor, contact: Contact, number: str | None, refusal: Refusal, **proof: Any) -> None:
+    """The no counts for the lead even if their number has been removed meanwhile."""
+    if number:
+        opt_outs.refuse_address(actor, number, refusal, contact.pk, **proof)
+    else:
+        opt_outs.apply_refusal(actor, [lock_contact(contact.pk)], "phone", refusal, **proof)
 
 
 def _lock_for(actor: Actor, entry_id: UUID) -> tuple[Contact, CallEntry]:
@@ -215,7 +224,16 @@ def complete(actor: Actor, entry_id: UUID, given: dict[str, Any]) -> CallEntry:
         conversation.save()
         close(actor, contact, outcome, notes)
         announce("inbox")
-    if outcome in CLOSES_NUMBER and contact.phone:
-        opt_outs.refuse_address(actor, contact.phone, CLOSES_NUMBER[outcome], source="manual")
+    if outcome in CLOSES_NUMBER:
+        close_number(actor, contact, contact.phone, CLOSES_NUMBER[outcome], source="manual")
+    elif outcome == "not_interested":
+        enrolling.end_all(actor, contact.pk, EnrollmentStatus.COMPLETED, "The lead said no in a call.")
     entry.refresh_from_db()
     return entry
+
+
+@transaction.atomic
+def note_dialled(actor: Actor, contact_id: UUID, key: str, status: str) -> None:
+    """How the provider says the lead's end of a call went. The outcome is still the rep's to give."""
+    if already_recorded(key) is None and Contact.objects.filter(pk=contact_id).exists():
+        record(actor, [Entry(lock_contact(contact_id), "call_dialled", {"status": status}, key)])

@@ -42,7 +42,7 @@ sandbox.answerers[Channel.SMS.value] = _answer_by_text
 
 @gate.check(120)
 def no_opt_out_is_in_doubt(case: gate.Case) -> gate.Verdict:
-    if case.message.origin == Origin.SEQUENCE and conversation_with(case.contact).hold_reason:
+    if inbox.is_in_doubt(case.message, case.contact):
         return gate.Hold("Their reply may be an opt-out. Someone must decide, in the inbox.")
     return None
 
@@ -57,7 +57,7 @@ def note_what_was_sent(event: Event) -> None:
         body = {"message_id": message.pk, "text": message.body, "is_sandbox": message.is_sandbox}
         happen(event.actor, contact, "sms_sent", body, f"sms:sent:{message.pk}")
     if is_text or message.origin == Origin.REP:
-        inbox.note_outbound(contact, message.origin == Origin.REP, message.our_address if is_text else "")
+        inbox.note_outbound(contact, message)
 
 
 @at_once("nurture.message.delivered")
@@ -94,7 +94,7 @@ def stop_at_a_refusal(event: Event) -> None:
         _leave_the_queue_unrung(contact)
     else:
         call_queue.close(event.actor, contact, "wrong_number")
-    inbox.note_opt_out(contact)
+    inbox.note_refusal(contact, event.payload["reason"])
 
 
 def _leave_the_queue_unrung(contact: Contact) -> None:

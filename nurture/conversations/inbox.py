@@ -3,7 +3,7 @@
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from classify.llm.access import ai_access
@@ -21,7 +21,7 @@ from nurture.conversations import call_queue, timers
 from nurture.conversations.models import Conversation
 from nurture.conversations.states import conversation_with
 from nurture.messaging import replies
-from nurture.messaging.models import Channel, Message
+from nurture.messaging.models import Channel, Direction, Message, Origin
 from nurture.messaging.services import look_again
 from nurture.sequences import enrolling
 from nurture.sequences.models import EnrollmentStatus
@@ -29,6 +29,24 @@ from nurture.sequences.models import EnrollmentStatus
 
 def waiting() -> QuerySet[Conversation]:
     return Conversation.objects.exclude(awaiting_since=None).select_related("contact")
+
+
+def replied() -> QuerySet[Conversation]:
+    return Conversation.objects.exclude(last_inbound_at=None)
+
+
+def _sharing(contact_id: UUID, phone: str | None) -> list[UUID]:
+    return [contact_id, *(Contact.objects.filter(phone=phone).values_list("id", flat=True) if phone else ())]
+
+
+def is_in_doubt(message: Message, contact: Contact) -> bool:
+    """Whether a possible opt-out holds it. What a rep writes after reading that reply may go."""
+    # A text also looks at the others with the number, which this contact may have been given since.
+    theirs = _sharing(contact.pk, contact.phone if message.channel == Channel.SMS else None)
+    held = Conversation.objects.filter(contact_id__any=theirs).exclude(hold_reason="")
+    if message.origin == Origin.REP:
+        return held.filter(last_inbound_at__gt=message.created_at).exists()
+    return message.origin == Origin.SEQUENCE and held.exists()
 
 
 def _save(contact: Contact, conversation: Conversation, *, afresh: bool = True) -> None:
@@ -48,9 +66,13 @@ def note_inbound(actor: Actor, contact: Contact, text: str, wants_answer: bool, 
     enrolling.end_all(actor, contact.pk, EnrollmentStatus.COMPLETED, "The lead got in touch.")
 
 
-def note_outbound(contact: Contact, is_by_hand: bool, our_number: str) -> None:
+def note_outbound(contact: Contact, message: Message) -> None:
     conversation = conversation_with(contact)
-    is_answer = is_by_hand and conversation.awaiting_since is not None and not conversation.hold_reason
+    our_number = message.our_address if message.channel == Channel.SMS else ""
+    # One that waited, say for the morning, does not answer what they wrote meanwhile.
+    is_newer = conversation.last_inbound_at is not None and message.created_at >= conversation.last_inbound_at
+    is_open = conversation.awaiting_since is not None and not conversation.hold_reason
+    is_answer = message.origin == Origin.REP and is_newer and is_open
     if is_answer:
         conversation.awaiting_since = None
     if our_number or is_answer or contact.lead_state in timers.FOR_STATE:
@@ -64,10 +86,19 @@ def note_attitude(contact: Contact, said_no: bool) -> None:
     _save(contact, conversation, afresh=False)
 
 
-def note_opt_out(contact: Contact) -> None:
+def note_refusal(contact: Contact, refusal: str) -> None:
+    """A wrong number says nothing of the lead's own email, which still wants its answer."""
     conversation = conversation_with(contact)
-    conversation.said_no, conversation.awaiting_since, conversation.hold_reason = True, None, ""
+    if refusal == Refusal.OPT_OUT or not _has_an_unanswered_email(contact):
+        conversation.awaiting_since = None
+    conversation.said_no, conversation.hold_reason = True, ""
     _save(contact, conversation)
+
+
+def _has_an_unanswered_email(contact: Contact) -> bool:
+    theirs, ours = Q(direction=Direction.INBOUND), Q(origin=Origin.REP, sent_at__isnull=False)
+    last = contact.messages.filter(theirs | ours, channel=Channel.EMAIL).order_by("-id").first()
+    return last is not None and last.direction == Direction.INBOUND
 
 
 def hold(contact: Contact, reason: str) -> None:
@@ -95,19 +126,33 @@ def mark_done(actor: Actor, contact_id: UUID) -> Conversation:
 def decide(actor: Actor, contact_id: UUID, is_opt_out: bool) -> Conversation:
     actor.require(Role.REP)
     phone = Contact.objects.values_list("phone", flat=True).get(pk=contact_id)
-    holders = opt_outs.lock_holders(phone, also=contact_id)
+    texts = Message.objects.filter(direction=Direction.INBOUND, channel=Channel.SMS).order_by("-id")
+    texts = texts.filter(contact_id__any=_sharing(contact_id, phone))
+    # The number that wrote, which the contact may no longer have.
+    number = texts.values_list("their_address", flat=True).first() or phone
+    holders = opt_outs.lock_holders(number, also=contact_id)
     contact, conversation = lock_contact(contact_id), Conversation.objects.get(contact_id=contact_id)
     if not conversation.hold_reason:
         raise Conflict("There is nothing to decide.")
     record(actor, [Entry(contact, "opt_out_decided", {"is_opt_out": is_opt_out})])
     if is_opt_out:
-        last = contact.messages.filter(direction="inbound", channel=Channel.SMS).order_by("-id").first()
-        opt_outs.refuse_address(actor, last.their_address if last else str(phone), Refusal.OPT_OUT, contact_id)
+        call_queue.close_number(actor, contact, number, Refusal.OPT_OUT)
     for holder in holders:
-        Conversation.objects.filter(contact=holder).update(hold_reason="")
-        look_again(holder.messages.all())
-    announce("inbox")
+        _lift_hold(lock_contact(holder.pk), is_opt_out)
     return Conversation.objects.get(contact=contact)
+
+
+def _lift_hold(contact: Contact, is_opt_out: bool) -> None:
+    conversation = conversation_with(contact)
+    if conversation.hold_reason:
+        since, last = conversation.awaiting_since, conversation.last_inbound_at
+        has_written = contact.messages.filter(direction=Direction.INBOUND).exists()
+        # One who only shares the number, or was answered already, was in the inbox for the decision alone.
+        if is_opt_out or not (has_written and since and last and last >= since):
+            conversation.awaiting_since = None
+        conversation.hold_reason = ""
+        _save(contact, conversation)
+    look_again(contact.messages.all())
 
 
 def advise(run: Run) -> None:
@@ -118,7 +163,9 @@ def advise(run: Run) -> None:
     ours = replies.sent_to(message.contact, Channel.SMS).filter(pk__lt=message.pk).first()
     advice = ask_for_advice(access, ours.body if ours else "", message.body)
     with run.last_batch():
+        holders = opt_outs.lock_holders(message.their_address, also=run.contact_id)
         contact = lock_contact(run.contact_id)
         record(run.actor.as_agent("classification", advice["model"]), [Entry(contact, "reply_advice", advice)])
-        if advice["label"] in ("opt_out", "possible_opt_out") and not contact.do_not_contact:
-            hold(contact, "The AI suspects that this is an opt-out.")
+        for holder in holders if advice["label"] in ("opt_out", "possible_opt_out") else ():
+            if not holder.do_not_contact:
+                hold(holder, "The AI suspects that this is an opt-out.")

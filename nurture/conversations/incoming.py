@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Any
 from uuid import UUID
 
@@ -16,6 +17,7 @@ from crm.contacts import identity
 from crm.contacts import services as contacts
 from crm.contacts.models import Contact
 from crm.tasks.services import add_task
+from crm.timeline.models import Activity
 from crm.timeline.services import already_recorded
 from nukipa.core import values
 from nukipa.core.actors import Actor
@@ -24,7 +26,7 @@ from nukipa.core.workspaces.models import current_workspace
 from nurture.conversations import call_queue, inbox, machine
 from nurture.conversations.states import happen
 from nurture.messaging import replies
-from nurture.messaging.models import Channel, Direction, Message
+from nurture.messaging.models import MAY_HAVE_LEFT, Channel, Message
 
 LONGEST_TEXT = 10_000
 GOLD_CONFIDENCE = 0.5
@@ -42,15 +44,27 @@ class Text:
     media_urls: Sequence[str] = ()
     # opt_out or opt_in, where the provider has already acted on it as such.
     providers_label: str | None = None
+    # By the provider's clock, where it tells.
+    sent_at: datetime | None = None
 
 
 def _whose(actor: Actor, holders: list[Contact], number: str) -> Contact:
     """An unknown number becomes a contact. A shared one means whoever was last texted."""
     if len(holders) > 1:
-        texted = Message.objects.filter(contact__in=holders, channel=Channel.SMS, direction=Direction.OUTBOUND)
-        last = texted.exclude(claimed_at=None).order_by("-claimed_at").values_list("contact_id", flat=True).first()
-        return min(holders, key=lambda contact: (contact.pk != last, contact.email is not None))
+        texted = Message.objects.filter(
+            contact__in=holders, their_address=number, status__in=MAY_HAVE_LEFT, is_sandbox=False
+        )
+        last = texted.order_by("-claimed_at").values_list("contact_id", flat=True).first()
+        return min(holders, key=lambda contact: (contact.pk != last, contact.is_test, contact.email is not None))
     return holders[0] if holders else contacts.insert(actor, {"phone": number})
+
+
+def _has_stopped_since(holders: list[Contact], sent_at: datetime | None) -> bool:
+    if sent_at is None:
+        return False
+    stops = Activity.objects.filter(contact__in=holders, kind="sms_received", body__label="opt_out")
+    times = (body["sent_at"] for body in stops.values_list("body", flat=True) if "sent_at" in body)
+    return any(datetime.fromisoformat(time) > sent_at for time in times)
 
 
 @transaction.atomic
@@ -69,6 +83,8 @@ def receive_text(text: Text, sandbox_contact_id: UUID | None = None) -> None:
     contact = (
         contacts.lock_contact(sandbox_contact_id) if sandbox_contact_id else _whose(actor, holders, text.their_number)
     )
+    if reading.label == "opt_in" and _has_stopped_since(holders, text.sent_at):
+        reading = replace(reading, label="responded", confidence=1, reason="It came late: they opted out after it.")
     addresses: dict[str, Any] = {
         "their_address": text.their_number,
         "our_address": text.our_number,
@@ -86,6 +102,7 @@ def receive_text(text: Text, sandbox_contact_id: UUID | None = None) -> None:
         **addresses,
     )
     told = {"label": reading.label, "confidence": reading.confidence, "reason": reading.reason}
+    told |= {"sent_at": text.sent_at.isoformat()} if text.sent_at else {}
     happen(
         actor,
         contact,
@@ -95,10 +112,11 @@ def receive_text(text: Text, sandbox_contact_id: UUID | None = None) -> None:
     )
     if reading.label == "opt_out":
         opt_outs.refuse_address(actor, text.their_number, Refusal.OPT_OUT)
+        inbox.note_refusal(contacts.lock_contact(contact.pk), Refusal.OPT_OUT)  # A second STOP publishes nothing.
     replies.announce_reply(message, contact, wants_answer=reading.label not in ("opt_out", "wrong_number"))
     contact = contacts.lock_contact(contact.pk)
     if reading.email:
-        _capture_email(actor, contact, reading)
+        _capture_email(actor, contact, reading, key)
     _act_on(actor, contact, reading, message, holders or [contact])
 
 
@@ -120,7 +138,7 @@ def _act_on(actor: Actor, contact: Contact, reading: Reading, message: Message, 
         enqueue("advise_on_reply", actor, {"message_id": message.pk}, contact_id=contact.pk)
 
 
-def _capture_email(actor: Actor, contact: Contact, reading: Reading) -> None:
+def _capture_email(actor: Actor, contact: Contact, reading: Reading, key: str) -> None:
     other = Contact.objects.filter(email=reading.email).exclude(pk=contact.pk).first()
     if contact.email is None and other is None:
         contacts.change(actor, contact, {"email": reading.email})
@@ -129,7 +147,7 @@ def _capture_email(actor: Actor, contact: Contact, reading: Reading) -> None:
         "is_stored": contact.email == reading.email,
         "merge_with": other.pk if other else None,
     }
-    if not happen(actor, contact, "email_captured", body):
+    if not happen(actor, contact, "email_captured", body, f"{key}:email"):
         return
     notes = f"{other} has this address already. They may be one person: consider merging them." if other else ""
     add_task(actor, contact, title=f"Write to {contact} at {reading.email}"[:300], notes=notes, due_at=timezone.now())
@@ -147,8 +165,9 @@ def receive_call(provider: str, call_id: str, their_number: str, is_answered: bo
     contact = _whose(actor, opt_outs.lock_holders(their_number), their_number)
     body = {"is_answered": is_answered, **({} if is_answered else {"label": "high_intent", "confidence": 1})}
     happen(actor, contact, "call_inbound", body, key)
-    inbox.note_inbound(
-        actor, contact, "They rang." if is_answered else "They rang, and nobody took the call.", wants_answer=False
-    )
-    if not is_answered and contact.lead_state != machine.SUPPRESSED:
-        call_queue.add(actor, contact, 1, "They rang, and nobody took the call.")
+    told = "They rang." if is_answered else "They rang, and nobody took the call."
+    # One who opted out cannot be queued, so their missed call shows in the inbox.
+    is_suppressed = contact.lead_state == machine.SUPPRESSED
+    inbox.note_inbound(actor, contact, told, wants_answer=is_suppressed and not is_answered)
+    if not is_answered and not is_suppressed:
+        call_queue.add(actor, contact, 1, told)

@@ -44,6 +44,11 @@ activity_kind("call_completed", "phone")(_call)
 activity_kind("call_attempted", "phone")(_call)
 
 
+@activity_kind("call_dialled", "phone")
+def call_dialled(body: Body) -> Story:
+    return Story("Rung through the provider", facts=[("Their end", body["status"])])
+
+
 @activity_kind("email_captured", "mail")
 def email_captured(body: Body) -> Story:
     if body["merge_with"]:

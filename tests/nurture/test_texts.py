@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.database import at_once, run_workers
 from tests.support.fakes import model_says
-from tests.support.outreach import email_step, enroll, make_sequence, newest_message, status_of, write
+from tests.support.outreach import deliver, email_step, enroll, make_sequence, newest_message, status_of, write
 from tests.support.texting import OURS, THEIRS, consenting, state_of
 
 TEXTS = [{"channel": "sms", "body": "Hi"}, {"channel": "sms", "body": "Again", "delay_hours": 24}]
@@ -159,3 +159,85 @@ def test_reading_replies_by_api(api):
         ("responded", None),
     ]
     assert "1,000" in api.post("replies/classify/", {"texts": ["x"] * 1001}, 400)["texts"][0]
+
+
+@pytest.fixture
+def overnight(api, twilio, clock):
+    """A lead for whom a rep's text waits until the morning."""
+    api.patch("workspace/", {"quiet_hours_enabled": True})
+    clock(to=datetime.fromisoformat("2031-03-03T10:00Z"))
+    lead = consenting(api)
+    assert write(api, lead, "sms")["status"] == "pending"
+    return lead
+
+
+def test_a_text_written_before_their_reply_does_not_answer_it(api, twilio, overnight, clock):
+    twilio.text("Do you ship to Canada")
+    clock(hours=4)
+    assert (len(twilio.sent), len(api.list("inbox/"))) == (1, 1)
+
+
+def test_a_doubt_holds_what_a_rep_wrote_before_it_but_not_after(api, twilio, overnight, clock):
+    twilio.text("Dtop")
+    clock(hours=4)
+    write(api, overnight, "sms", body="Shall we stop?")
+    assert [text["Body"] for text in twilio.sent] == ["Shall we stop?"]
+    api.post(f"inbox/{overnight['id']}/decide/", {"opt_out": False}, 200)
+    run_workers()
+    assert len(twilio.sent) == 2
+
+
+def test_a_doubt_holds_all_who_have_the_number_and_its_end_frees_them(api, twilio, clock):
+    ada, bob = consenting(api, "ada@example.com"), consenting(api, "bob@example.com")
+    for lead in (ada, bob):
+        write(api, lead, "sms")
+    twilio.text("Dtop")
+    enroll(api, consenting(api, "later@example.com"), make_sequence(api, TEXTS[0]))
+    run_workers()
+    assert len(twilio.sent) == 2
+    api.post(f"inbox/{ada['id']}/decide/", {"opt_out": False}, 200)
+    clock(days=8)
+    assert [each["contact"] for each in api.list("inbox/")] == [bob["id"]]
+    assert (len(twilio.sent), state_of(api, ada)) == (3, "retarget_ready")
+
+
+def test_the_models_suspicion_holds_all_who_share_the_number(api, twilio, anthropic):
+    for email in ("ada@example.com", "bob@example.com"):
+        consenting(api, email)
+    anthropic.script.append(model_says('{"label": "opt_out", "confidence": false, "recommended_state": "suppressed"}'))
+    twilio.text("We start the review in spring")
+    run_workers()
+    assert [bool(each["hold_reason"]) for each in api.list("inbox/")] == [True, True]
+
+
+def test_a_decided_opt_out_closes_the_number_that_wrote(api, twilio):
+    lead = consenting(api, "ada@example.com")
+    twilio.text("Dtop")
+    api.patch(f"contacts/{lead['id']}/", {"phone": None})
+    api.post(f"inbox/{lead['id']}/decide/", {"opt_out": True}, 200)
+    assert (state_of(api, lead), consenting(api, "bob@example.com")["do_not_contact"]) == ("suppressed", True)
+
+
+def test_one_who_stops_again_leaves_the_inbox_and_their_missed_call_enters_it(api, twilio):
+    for text in ("STOP", "Dtop", "STOP"):
+        twilio.text(text)
+    assert api.list("inbox/") == []
+    twilio.post(CallSid="CA1", From=THEIRS, CallStatus="ringing")
+    assert (len(api.list("inbox/")), api.list("call-queue/")) == (1, [])
+
+
+def test_a_wrong_number_leaves_their_email_waiting(api, twilio):
+    consenting(api, "ada@example.com")
+    deliver(api, b"From: ada@example.com\r\nSubject: Hi\r\n\r\nDo you ship to Canada?")
+    twilio.text("wrong number")
+    assert len(api.list("inbox/")) == 1
+
+
+def test_only_a_text_that_left_for_the_number_counts_as_the_last(api, twilio):
+    ada, bob = consenting(api, "ada@example.com"), consenting(api, "bob@example.com")
+    write(api, ada, "sms")
+    twilio.script.append((400, {"code": 21211}))
+    write(api, bob, "sms")
+    write(api, consenting(api, "test@example.com", is_test=True), "sms")
+    twilio.text("ok")
+    assert [each["contact"] for each in api.list("inbox/?all=true")] == [ada["id"]]
