@@ -1,8 +1,10 @@
 """What the SMS providers share."""
 
+from contextlib import suppress
 from typing import Any
 
 import httpx2
+import phonenumbers
 from django import forms
 from django.core.exceptions import ValidationError
 
@@ -17,12 +19,17 @@ TIMEOUT_SECONDS = 15
 def their_number(value: Any) -> str | None:
     """Providers leave out the + at times. None for what is no one's phone, such as a short code."""
     text = values.storable(str(value or "")).strip()
+    readings = []
     for spelling in (f"+{text.removeprefix('+')}", text):
-        try:
-            return fields.phone(spelling)
-        except ValidationError:
-            continue
-    return None
+        with suppress(ValidationError):
+            readings.append(fields.phone(spelling))
+    return max(filter(None, readings), key=_likelihood, default=None)
+
+
+def _likelihood(number: str) -> tuple[bool, bool]:
+    """With a + before it, New York's 646 555 0100 would pass for a number in New Zealand."""
+    is_valid = phonenumbers.is_valid_number(phonenumbers.parse(number))
+    return is_valid, number.startswith("+1")
 
 
 class NumbersField(forms.Field):

@@ -1,6 +1,7 @@
 import hmac
 import json
 import re
+from datetime import UTC, datetime
 from typing import Any
 
 import httpx2
@@ -89,16 +90,34 @@ def webhook(request: HttpRequest, connection: Connection) -> HttpResponse:
         return error_response(request, 403, "The SignalHouse signature is missing, wrong, or over 5 minutes old.")
     try:
         _take(
-            json.loads(request.body),
+            _parsed(request.body),
             fallback_id=request.headers.get("X-SignalHouse-Delivery-Id") or digest(str(request.body)),
         )
-    except (json.JSONDecodeError, UnicodeDecodeError, RecursionError, NotAnEvent):
+    except NotAnEvent:
         return error_response(request, 400, "The body is not a SignalHouse event.")
     return JsonResponse({"ok": True})
 
 
 class NotAnEvent(Exception):
     pass
+
+
+def _parsed(body: bytes) -> Any:
+    try:
+        return json.loads(body)
+    except (ValueError, RecursionError):
+        raise NotAnEvent from None
+
+
+def _moment(value: Any) -> datetime | None:
+    """Its format is not documented, so this takes ISO 8601, seconds and milliseconds."""
+    try:
+        if re.fullmatch(r"[0-9]{10}|[0-9]{13}", str(value)):
+            return datetime.fromtimestamp(int(str(value).ljust(13, "0")) / 1000, UTC)
+        moment = datetime.fromisoformat(value)
+    except (TypeError, ValueError):
+        return None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 def _object(value: Any) -> dict[str, Any]:
@@ -111,6 +130,7 @@ def _take(payload: Any, fallback_id: str) -> None:
     """Takes the vendor's envelope, and the flat shape that relays send."""
     event, meta = str(_object(payload).get("event")), _object(payload.get("metaData") or {})
     external_id = values.storable(str(payload.get("identifier") or payload.get("message_sid") or fallback_id))[:200]
+    sent_at = _moment(payload.get("timestamp"))
     if event in RECEIPTS:
         detail = str(meta.get("successOrFailureReason") or meta.get("errorCode") or "no reason was given.")
         take_receipt(
@@ -121,22 +141,24 @@ def _take(payload: Any, fallback_id: str) -> None:
             is_opt_out=meta.get("errorCode") == OPTED_OUT,
         )
     elif event == "SMS_RECEIVED":
-        _receive(external_id, payload.get("from"), payload.get("to"), payload.get("text"), payload.get("media_urls"))
+        _receive(external_id, sent_at, *map(payload.get, ("from", "to", "text", "media_urls")))
     elif (
         event == "MESSAGE_RECEIVED"
         and (message := _object(meta.get("Message"))).get("direction", "INBOUND") == "INBOUND"
     ):
         parts = ("senderPhoneNumber", "recipientPhoneNumber", "messageBody", "mediaUrls")
-        _receive(external_id, *(message.get(name) for name in parts))
+        _receive(external_id, sent_at, *map(message.get, parts))
 
 
-def _receive(external_id: str, sender: Any, recipient: Any, text: Any = None, media: Any = None) -> None:
+def _receive(external_id: str, sent_at: datetime | None, sender: Any, recipient: Any, text: Any, media: Any) -> None:
     if not sender or not isinstance(text, str | None):
         raise NotAnEvent
     ours = common.their_number(recipient[0] if isinstance(recipient, list) and recipient else recipient) or ""
     if number := common.their_number(sender):
         incoming.receive_text(
-            incoming.Text("signalhouse", external_id, number, ours, text or "", common.media_links(media))
+            incoming.Text(
+                "signalhouse", external_id, number, ours, text or "", common.media_links(media), sent_at=sent_at
+            )
         )
 
 

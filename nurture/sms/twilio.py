@@ -11,7 +11,7 @@ from twilio.twiml.voice_response import VoiceResponse
 from crm.consents.models import Refusal
 from crm.contacts import fields
 from nukipa.core import values
-from nukipa.core.actors import Actor
+from nukipa.core.actors import Actor, Role
 from nukipa.core.connections.models import Connection
 from nukipa.core.connections.providers import Provider, ProviderError, add_provider, token_field
 from nukipa.core.connections.services import find_connection
@@ -22,12 +22,14 @@ from nurture.conversations import call_queue, incoming
 from nurture.conversations.models import CallEntry
 from nurture.conversations.numbers import number_for
 from nurture.messaging.models import Channel, Message
+from nurture.messaging.sending import PROVIDER
 from nurture.messaging.transports import NotSent, Refused, Transport, raise_for_status, transports
 from nurture.sms import common
-from nurture.sms.receipts import take_receipt
+from nurture.sms.receipts import note_taken, take_receipt
 
 OPTED_OUT = "21610"
 FINAL = {"delivered": True, "read": True, "undelivered": False, "failed": False, "canceled": False}
+ON_ITS_WAY = ("accepted", "scheduled", "queued", "sending", "sent")
 NOT_TAKEN = ("no-answer", "busy", "failed", "canceled")
 RING_SECONDS = 20
 # By default Twilio does not try again after our own 5xx.
@@ -79,28 +81,36 @@ def _twiml(content: object = "<Response/>") -> HttpResponse:
     return HttpResponse(str(content), content_type="text/xml")
 
 
-def webhook(request: HttpRequest, connection: Connection) -> HttpResponse:
+def _is_signed(request: HttpRequest, token: str) -> bool:
     # Against the public address, which a proxy may have changed on the way.
     url, signature = settings.BASE_URL + request.get_full_path(), request.headers.get("X-Twilio-Signature", "")
+    if not signature.isascii() or "bodySHA256" in url:
+        return False
+    try:
+        return bool(RequestValidator(token).validate(url, request.POST, signature))
+    except (LookupError, ValueError):  # A body that cannot be read.
+        return False
+
+
+def webhook(request: HttpRequest, connection: Connection) -> HttpResponse:
     token = connection.credentials.get("auth_token")
-    if not (
-        token
-        and signature.isascii()
-        and "bodySHA256" not in url
-        and RequestValidator(token).validate(url, request.POST, signature)
-    ):
+    if not (token and _is_signed(request, token)):
         return error_response(request, 403, "The Twilio signature is wrong. Check NUKIPA_BASE_URL and the auth token.")
     sent = {name: values.storable(str(value)) for name, value in request.POST.items()}
     if sid := sent.get("MessageSid") or sent.get("SmsSid"):
         _message_event(sid[:200], sent, parse_id(request.GET.get("message")))
         return _twiml()
+    if sent.get("CallSid") and "outbound" in request.GET:
+        if (contact_id := parse_id(request.GET["outbound"])) and (status := sent.get("DialCallStatus")):
+            call_queue.note_dialled(PROVIDER, contact_id, f"call:out:twilio:{sent['CallSid'][:200]}", status[:50])
+        return _twiml()
     if sent.get("CallSid"):
-        return _twiml(_call_event(connection, sent, is_ours="outbound" in request.GET))
+        return _twiml(_call_event(connection, sent))
     return error_response(request, 400, "The request has no MessageSid or CallSid.")
 
 
 def _message_event(sid: str, sent: dict[str, str], message_id: UUID | None) -> None:
-    status = sent.get("MessageStatus", "received")
+    status = sent.get("MessageStatus") or sent.get("SmsStatus") or "received"
     if status in FINAL:
         code = sent.get("ErrorCode", "")
         detail = f"{status}, Twilio error {code}." if code else f"{status}."
@@ -112,7 +122,9 @@ def _message_event(sid: str, sent: dict[str, str], message_id: UUID | None) -> N
             is_opt_out=code == OPTED_OUT,
             message_id=message_id,
         )
-    elif status == "received" and (number := common.their_number(sent.get("From"))):
+    elif status in ON_ITS_WAY and message_id:
+        note_taken("twilio", sid, message_id)
+    elif status in ("received", "receiving") and (number := common.their_number(sent.get("From"))):
         media = common.media_links([sent.get(f"MediaUrl{index}") for index in range(10)])
         ours = common.their_number(sent.get("To")) or ""
         # With Advanced Opt-Out, Twilio knows keywords of the account's own.
@@ -120,21 +132,20 @@ def _message_event(sid: str, sent: dict[str, str], message_id: UUID | None) -> N
         incoming.receive_text(incoming.Text("twilio", sid, number, ours, sent.get("Body", ""), media, verdict))
 
 
-def _call_event(connection: Connection, sent: dict[str, str], is_ours: bool) -> VoiceResponse:
+def _call_event(connection: Connection, sent: dict[str, str]) -> VoiceResponse:
     answer, number = VoiceResponse(), common.their_number(sent.get("From"))
-    if is_ours or sent.get("Direction", "inbound") != "inbound":
-        return answer  # The rep records how their own call went.
+    if sent.get("Direction", "inbound") != "inbound":
+        return answer
     status, forward_to = (
         sent.get("DialCallStatus") or sent.get("CallStatus", "ringing"),
         connection.config.get("forward_to"),
     )
-    if "DialCallStatus" not in sent and status not in NOT_TAKEN:
-        if status == "completed":  # This says nothing of whether anyone answered. The <Dial> action does.
-            return answer
-        if forward_to:
+    if forward_to and "DialCallStatus" not in sent and status not in NOT_TAKEN:
+        if status != "completed":  # Which says nothing of whether anyone answered. The <Dial> action does.
             answer.dial(forward_to, action=f"{connection.webhook_url}{RETRIES}", timeout=RING_SECONDS)
-            return answer
-    is_answered = sent.get("DialCallStatus") in ("completed", "answered")
+        return answer
+    # A call that we turned away is on record before it completes. One that is not was taken by another system.
+    is_answered = status in ("completed", "answered")
     if number:
         incoming.receive_call("twilio", sent["CallSid"][:200], number, is_answered)
     if not is_answered:
@@ -144,13 +155,15 @@ def _call_event(connection: Connection, sent: dict[str, str], is_ours: bool) -> 
 
 def ring_for(actor: Actor, entry_id: UUID, rep_phone: Any) -> CallEntry:
     """Claims the entry, which checks that the lead may be called. Twilio rings the rep, and then the lead."""
-    entry, connection = call_queue.claim(actor, entry_id), find_connection("twilio")
+    actor.require(Role.REP)
+    contact, connection = CallEntry.objects.get(pk=entry_id).contact, find_connection("twilio")
     if not (own_number := values.clean_field("phone", rep_phone, fields.phone)):
         raise invalid("phone", "Give your own phone number. It rings first.")
-    if connection is None or entry.contact.is_test:
+    if connection is None or contact.is_test:
         raise Conflict("Connect Twilio to call through it." if connection is None else "A test contact is never rung.")
+    entry = call_queue.claim(actor, entry_id)
     ours, twiml = number_for(connection, entry.contact), VoiceResponse()
-    twiml.dial(entry.contact.phone, caller_id=ours, action=f"{connection.webhook_url}?outbound=1")
+    twiml.dial(entry.contact.phone, caller_id=ours, action=f"{connection.webhook_url}?outbound={contact.pk}")
     try:
         raise_for_status(
             _call(connection, "POST", "/Calls.json", {"To": own_number, "From": ours, "Twiml": str(twiml)})

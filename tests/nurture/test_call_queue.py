@@ -1,9 +1,11 @@
+import re
 from datetime import timedelta
 
 import pytest
 from django.utils import timezone
 
 from tests.support.database import at_once
+from tests.support.outreach import enroll, make_sequence, status_of
 from tests.support.texting import THEIRS, consenting, state_of
 
 
@@ -91,3 +93,46 @@ def test_calling_through_twilio_rings_the_rep_first(api, twilio, entry):
     (request,) = twilio.requests
     assert (request.path, request.form["To"]) == ("/2010-04-01/Accounts/AC1/Calls.json", "+12025550188")
     assert f">{THEIRS}</Dial>" in request.form["Twiml"]
+    for _ in range(2):
+        twilio.post(re.search('action="(.*?)"', request.form["Twiml"])[1], CallSid="CA7", DialCallStatus="busy")
+    (dialled,) = api.timeline({"id": api.get(entry)["contact"]}, "call_dialled")
+    assert (dialled["body"], api.get(entry)["status"]) == ({"status": "busy"}, "open")
+
+
+def test_a_dial_that_is_refused_claims_nothing(api, entry):
+    api.post(f"{entry}dial/", {"phone": "12"}, 400)
+    assert api.get(entry)["claimed_by"] is None
+
+
+@pytest.mark.parametrize(("statuses", "state"), [("ringing completed", "in_call_queue"), ("completed", "responded")])
+def test_a_call_that_is_not_forwarded_counts_once(api, twilio, statuses, state):
+    lead = consenting(api)
+    for status in statuses.split():
+        twilio.post(CallSid="CA1", From=THEIRS, Direction="inbound", CallStatus=status)
+    assert (state_of(api, lead), len(api.timeline(lead, "call_inbound"))) == (state, 1)
+
+
+@pytest.mark.parametrize(
+    ("outcome", "text", "status"),
+    [("callback", "thanks", "later"), ("callback", "call me now", "open"), ("no_answer", "thanks", "open")],
+)
+def test_an_agreed_call_back_keeps_its_time_unless_they_ask(api, twilio, entry, clock, outcome, text, status):
+    api.post(f"{entry}complete/", {"outcome": outcome}, 200)
+    twilio.text(text)
+    assert api.get(entry)["status"] == status
+    clock(hours=25)
+    assert api.get(entry)["status"] == "open"
+
+
+def test_a_no_in_a_call_ends_their_sequences(api, entry):
+    lead = {"id": api.get(entry)["contact"]}
+    enrollment = enroll(api, lead, make_sequence(api, {"channel": "sms", "body": "Late", "delay_hours": 24}))
+    api.post(f"{entry}complete/", {"outcome": "not_interested"}, 200)
+    assert status_of(api, enrollment) == "completed"
+
+
+@pytest.mark.parametrize("phone", [THEIRS, None])
+def test_an_opt_out_in_a_call_counts_with_or_without_a_number(api, entry, phone):
+    lead = api.patch(f"contacts/{api.get(entry)['contact']}/", {"email": "ada@example.com", "phone": phone})
+    api.post(f"{entry}complete/", {"outcome": "opt_out"}, 200)
+    assert (state_of(api, lead), api.fresh(lead)["do_not_contact"]) == ("suppressed", True)

@@ -161,5 +161,61 @@ def test_signalhouses_receipts_and_odd_bodies(api, signalhouse):
         {"event": "MESSAGE_RECEIVED"},
         {"event": "BRAND_UPDATED"},
         FLAT | {"from": {}, "to": {}},
+        "9" * 5000,
     ]
-    assert [signalhouse.post(each).status_code for each in odd] == [400, 400, 400, 200, 400]
+    assert [signalhouse.post(each).status_code for each in odd] == [400, 400, 400, 200, 400, 400]
+
+
+@pytest.mark.parametrize(
+    ("reply", "callback", "status"),
+    [(None, "sent", "sent"), ((503, {}), "sent", "sent"), ((503, {}), "delivered", "delivered")],
+)
+def test_a_text_that_twilio_tells_of_is_not_sent_again(api, twilio, clock, reply, callback, status):
+    twilio.script.append(reply)
+    write(api, lead := consenting(api), "sms")
+    twilio.post(twilio.sent[0]["StatusCallback"], MessageSid="SM9", MessageStatus=callback)
+    clock(minutes=5)
+    assert (newest_message(api)["status"], len(twilio.sent), state_of(api, lead)) == (status, 1, "touched")
+
+
+def test_an_opt_out_in_a_receipt_counts_even_second_but_only_once(api, twilio):
+    write(api, lead := consenting(api), "sms")
+    twilio.post(MessageSid="SM1", MessageStatus="undelivered")
+    twilio.post(MessageSid="SM1", MessageStatus="failed", ErrorCode="21610")
+    assert state_of(api, lead) == "suppressed"
+    twilio.text("START")
+    twilio.post(MessageSid="SM1", MessageStatus="failed", ErrorCode="21610")
+    assert write(api, lead, "sms")["status"] == "sent"
+
+
+def test_a_receipt_with_the_older_field_names_is_no_reply(api, twilio):
+    write(api, consenting(api), "sms")
+    twilio.post(SmsSid="SM1", SmsStatus="delivered", From=OURS[0], To=THEIRS)
+    assert (newest_message(api)["status"], len(api.list("contacts/"))) == ("delivered", 1)
+
+
+@pytest.mark.parametrize("charset", ["hex", "utf-7"])
+def test_a_body_that_cannot_be_read_is_refused(twilio, visitor, charset):
+    body = b'--b\r\nContent-Disposition: form-data; name="Body"\r\n\r\n+2AA-\r\n--b--\r\n'
+    kind = f"multipart/form-data; boundary=b; charset={charset}"
+    assert visitor.generic("POST", twilio.webhook_url, body, content_type=kind).status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("sender", "phone"),
+    [("6465550100", "+16465550100"), ("6505550100", "+16505550100"), ("442079460000", "+442079460000")],
+)
+def test_a_stop_finds_its_sender_however_the_number_is_spelled(api, signalhouse, sender, phone):
+    lead = consenting(api, phone=phone)
+    signalhouse.post(FLAT | {"from": sender, "text": "STOP"})
+    assert state_of(api, lead) == "suppressed"
+
+
+@pytest.mark.parametrize(
+    ("started_at", "status"), [("2030-01-01T09:59:00Z", "blocked"), (1893491940000, "blocked"), (1893492060, "sent")]
+)
+def test_a_start_that_a_stop_overtook_gives_no_consent(api, signalhouse, started_at, status):
+    lead = consenting(api)
+    signalhouse.post(FLAT | {"text": "STOP", "timestamp": "2030-01-01T10:00:00Z"})
+    signalhouse.post(FLAT | {"text": "START", "timestamp": started_at, "message_sid": "in2"})
+    assert write(api, lead, "sms")["status"] == status

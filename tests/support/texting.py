@@ -59,7 +59,8 @@ class FakeSignalHouse(FakeServer):
         return 201, {"insertedMessages": [{"_id": "m1", "status": "ENQUEUED"}], "enqueuedCount": 1, "failedCount": 0}
 
     def post(self, payload, secret="secret", age_ms=0, versioned=False):
-        body, moment = json.dumps(payload), str(int(timezone.now().timestamp() * 1000) - age_ms)
+        body = payload if isinstance(payload, str) else json.dumps(payload)
+        moment = str(int(timezone.now().timestamp() * 1000) - age_ms)
         signature = hmac.new(secret.encode(), f"{moment}.{body}".encode(), "sha256").hexdigest()
         headers = {"X-SignalHouse-Timestamp": moment, "X-SignalHouse-Signature": "old" if versioned else signature}
         headers |= {"X-SignalHouse-Signature-V1": f"t={moment},v1=00,v1={signature}"} if versioned else {}
