@@ -1,5 +1,6 @@
 import ipaddress
 from collections.abc import Mapping
+from datetime import datetime
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -34,9 +35,9 @@ class Standing:
     def is_granted(self, consent_type: str) -> bool:
         return consent_type in self.latest and not self.is_withdrawn(consent_type)
 
-    def was_granted_in_a_message(self, consent_type: str) -> bool:
+    def granted_in_a_message_at(self, consent_type: str) -> datetime | None:
         own = self._own.get(consent_type)
-        return self.is_granted(consent_type) and own is not None and own.source == ConsentSource.MESSAGE
+        return own.created_at if own and own.source == ConsentSource.MESSAGE and self.is_granted(consent_type) else None
 
 
 def _ip_address(value: Any) -> str | None:

@@ -20,9 +20,8 @@ from nukipa.core.events.services import publish
 
 def lock_holders(address: str | None, also: UUID | None = None) -> list[Contact]:
     """Everyone with this email or phone. Nobody can take the address meanwhile."""
-    field = "email" if address and "@" in address else "phone"
     identity.hold_identity(address, None)
-    chosen = (Q(**{field: address}) if address else Q(pk__in=[])) | Q(pk__in=[also])
+    chosen = (identity.having(address) if address else Q(pk__in=[])) | Q(pk__in=[also])
     return list(Contact.objects.filter(chosen).order_by("id").select_for_update(no_key=True))
 
 

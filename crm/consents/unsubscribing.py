@@ -6,6 +6,7 @@ from crm.consents import opt_outs, suppressions, tokens
 from crm.consents.models import AddressKind, Refusal, Suppression
 from crm.contacts.models import Contact
 from nukipa.core.actors import Actor
+from nukipa.core.successors import successor_of
 
 PURPOSE = "u"
 THE_PERSON = Actor.system("unsubscribe", label="The lead")
@@ -19,6 +20,7 @@ def unsubscribe_link(contact: Contact, address: str) -> str:
 def unsubscribe(content: bytes, ip_address: str | None) -> None:
     """Closes the address that was mailed, and the one that the contact has now."""
     contact_id, mailed_hash = UUID(bytes=content[:16]), content[16:].hex()
+    contact_id = successor_of(contact_id) or contact_id
     current = Contact.objects.filter(pk=contact_id).values_list("email", flat=True).first()
     holders = opt_outs.lock_holders(current, also=contact_id)
     mailed = Suppression(

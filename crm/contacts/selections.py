@@ -2,6 +2,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from uuid import UUID
 
+from django.core.exceptions import EmptyResultSet
 from django.db import connection, transaction
 from django.db.models import QuerySet
 
@@ -14,7 +15,10 @@ CHUNK = 250
 @transaction.atomic
 def select(contacts: QuerySet[Contact]) -> Selection:
     selection = Selection.objects.create()
-    matching, parameters = contacts.order_by().values("id").query.sql_with_params()
+    try:
+        matching, parameters = contacts.order_by().values("id").query.sql_with_params()
+    except EmptyResultSet:
+        return selection
     with connection.cursor() as cursor:
         cursor.execute(
             f"""

@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils.datastructures import MultiValueDict
 
 from crm.contacts import search
 from crm.lists import columns
@@ -13,13 +14,15 @@ from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.changes import assign
 from nukipa.core.errors import Forbidden, invalid
+from nukipa.core.ids import new_id
 
 MOST_VIEWS = 100
 
 
 def _filters(given: Any) -> dict[str, list[str]]:
     filters = search.filters_from_json(given)
-    search.find_contacts(filters)  # Refuses a bad value now, and not each time the view is opened.
+    # Refuses a bad value now, and not each time the view is opened. Who `me` is depends on who opens it.
+    search.find_contacts(search.filters_in(MultiValueDict(filters), me=new_id()))
     return filters
 
 

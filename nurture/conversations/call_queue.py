@@ -14,6 +14,7 @@ from crm.consents.ledger import Standing
 from crm.consents.models import ConsentType, Refusal
 from crm.contacts.models import Contact
 from crm.contacts.services import lock_contact
+from crm.routing.responses import note_response
 from crm.timeline.services import Entry, already_recorded, record
 from nukipa.core import values
 from nukipa.core.actors import Actor, Role
@@ -209,6 +210,7 @@ def complete(actor: Actor, entry_id: UUID, given: dict[str, Any]) -> CallEntry:
     }
     fields = values.clean_fields(given, cleaners, required=["outcome"])
     outcome, notes = fields["outcome"], fields.get("notes", "")
+    note_response(contact.pk)
     if outcome in TRY_AGAIN:
         again_at = fields.get("call_back_at") or timezone.now() + timedelta(
             seconds=current_workspace().follow_up_after_seconds

@@ -1,4 +1,4 @@
-"""What counts as a person's answer to a lead: their own message, or a call."""
+"""A rep's own message is an answer to a new lead. A sequence's is not."""
 
 from crm.routing.responses import note_response
 from nukipa.core.events.models import Event

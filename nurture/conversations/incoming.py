@@ -16,6 +16,7 @@ from crm.consents.models import ConsentSource, ConsentType, Refusal
 from crm.contacts import identity
 from crm.contacts import services as contacts
 from crm.contacts.models import Contact
+from crm.duplicates.finding import suggest
 from crm.tasks.services import add_task
 from crm.timeline.models import Activity
 from crm.timeline.services import already_recorded
@@ -139,7 +140,9 @@ def _act_on(actor: Actor, contact: Contact, reading: Reading, message: Message, 
 
 
 def _capture_email(actor: Actor, contact: Contact, reading: Reading, key: str) -> None:
-    other = Contact.objects.filter(email=reading.email).exclude(pk=contact.pk).first()
+    other = Contact.objects.filter(identity.having(str(reading.email))).exclude(pk=contact.pk).first()
+    if other:
+        suggest(contact.pk, other.pk, "One texted us the other's email address")
     if contact.email is None and other is None:
         contacts.change(actor, contact, {"email": reading.email})
     body = {

@@ -14,7 +14,7 @@ from crm.consents.models import ConsentType, Refusal
 from crm.contacts.models import Contact
 from nukipa.core.connections.models import Connection
 from nukipa.core.workspaces.models import current_workspace
-from nurture.messaging import confirmations, windows
+from nurture.messaging import confirmations, starts, windows
 from nurture.messaging.models import MAY_HAVE_LEFT, Channel, Direction, Message, MessageStatus, Origin, SenderDay
 from nurture.messaging.transports import USUAL_DAILY_CAP, sending_connection, transports
 
@@ -75,6 +75,8 @@ class Case:
         inbound = self.contact.messages.filter(direction=Direction.INBOUND, channel=self.message.channel)
         if not self.contact.is_test:  # What the team typed as the lead opens nothing real.
             inbound = inbound.filter(is_sandbox=False)
+        if not self.is_email:  # It was that number which wrote, and no other that the lead is given since.
+            inbound = inbound.filter(their_address=self.contact.phone)
         return self.message.origin == Origin.REP and inbound.filter(created_at__gt=self.now - ANSWER_WINDOW).exists()
 
     @property
@@ -85,7 +87,8 @@ class Case:
     def is_text_after_start(self) -> bool:
         """Their own START lets a rep text by hand: the one exception to `do_not_contact`."""
         is_by_hand = not self.is_email and self.message.origin == Origin.REP
-        return is_by_hand and self.consent.was_granted_in_a_message(ConsentType.SMS)
+        started_at = self.consent.granted_in_a_message_at(ConsentType.SMS) if is_by_hand else None
+        return started_at is not None and starts.still_stands(self.contact, started_at)
 
 
 Check = Callable[[Case], Verdict]

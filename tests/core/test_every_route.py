@@ -27,8 +27,6 @@ ODD_VALUES = [None, True, -1, 10**30, 1.5, "", "x" * 300, "'\"<{%", [], [None], 
 
 
 def needed_role(route, method):
-    if "views/<" in route and method != "GET" and route in API:  # The view is not theirs.
-        return "admin"
     if ADMINS_READ.match(route) or (method != "GET" and ADMINS_WRITE.match(route)):
         return "admin"
     return "rep" if REPS_READ.match(route) or (method != "GET" and not VIEWERS_WRITE.match(route)) else "viewer"

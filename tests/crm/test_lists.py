@@ -70,7 +70,7 @@ def test_bulk_classification_enrols_nobody(api, leads, anthropic):
     assert api.list("enrollments/") == []
 
 
-def test_a_view_keeps_filters_and_columns_and_is_private_until_shared(api, acme, leads):
+def test_a_view_keeps_filters_and_columns_and_is_private_until_shared(api, acme, contexts, leads):
     rep, admin = acme.browser("rep"), acme.browser("admin")
     api.patch(f"contacts/{leads[1]['id']}/", {"owner_user_id": str(acme.users["admin"].pk)})
     url = rep.post("/views/", {"name": "My As", "query": "tag=a&owner=me&columns=email,custom.gone&cursor=x"}).url
@@ -89,6 +89,9 @@ def test_a_view_keeps_filters_and_columns_and_is_private_until_shared(api, acme,
 def test_no_column_costs_a_query_for_each_row(acme, leads):
     browser = acme.browser()
     for name in columns.STANDARD:
-        with CaptureQueriesContext(connection) as queries:
-            browser.get(f"/leads/rows/?columns={name}")
-        assert len(queries) < len(leads), name
+        with CaptureQueriesContext(connection) as for_five:
+            browser.get(f"/leads/rows/?columns={name}&tag=a")
+        count = len(for_five)
+        with CaptureQueriesContext(connection) as for_one:
+            browser.get(f"/leads/rows/?columns={name}&tag=a&q=lead1")
+        assert count == len(for_one), name

@@ -4,13 +4,12 @@ from functools import partial
 
 import pytest
 import time_machine
-from django.core import mail
 from django.utils import timezone
 
 from nukipa.core.notifications.models import Notification
 from tests.support.cast import published
 from tests.support.database import at_once, run_workers
-from tests.support.fakes import FakeServer
+from tests.support.fakes import FakeServer, Mailbox
 from tests.support.importing import run_import
 from tests.support.outreach import ANY_HOUR, write
 
@@ -70,8 +69,8 @@ def test_a_missed_target_escalates_once_and_only_where_an_answer_is_owed(api, ac
 
 
 def test_notifications_go_on_by_email_and_slack_as_each_member_chose(api, acme, configure, clock):
-    configure(HAS_SYSTEM_MAIL=True, ALLOW_PRIVATE_HOSTS=True)
-    with FakeServer() as slack:
+    with FakeServer() as slack, Mailbox() as inbox:
+        configure(HAS_SYSTEM_MAIL=True, ALLOW_PRIVATE_HOSTS=True, EMAIL_HOST="127.0.0.1", EMAIL_PORT=inbox.port)
         slack.script += [(429, b"rate_limited", {"Retry-After": 1}), (200, b"ok")]
         api.post("connections/", {"provider": "slack", "credentials": {"webhook_url": f"{slack.url}/services/x"}})
         acme.browser("rep").post(
@@ -83,7 +82,7 @@ def test_notifications_go_on_by_email_and_slack_as_each_member_chose(api, acme, 
         run_workers()
         clock(minutes=1)
     assert Notification.objects.count() == 2
-    assert [(each.to, each.subject) for each in mail.outbox] == [
+    assert [([each["To"]], each["Subject"]) for each in inbox.messages] == [
         (["rep@acme.example"], "A new lead for you: <!channel> & co.")
     ]
     assert len(slack.requests) == 2

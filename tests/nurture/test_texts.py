@@ -82,6 +82,23 @@ def test_start_lets_a_rep_text_by_hand_and_nothing_more(api, twilio, smtp):
     assert (write(api, lead, "sms")["status"], len(twilio.sent)) == ("blocked", 1)
 
 
+def test_start_speaks_for_no_other_number_and_against_no_later_no(api, twilio):
+    lead = consenting(api)
+    twilio.text("START")
+    api.patch(f"contacts/{lead['id']}/", {"do_not_contact": True})
+    assert write(api, lead, "sms")["status"] == "blocked"
+    twilio.text("START")
+    api.patch(f"contacts/{lead['id']}/", {"phone": "+12125550177"})
+    assert (write(api, lead, "sms")["status"], twilio.sent) == ("blocked", [])
+
+
+def test_their_text_permits_an_answer_only_to_the_number_that_wrote(api, twilio):
+    lead = api.contact(phone=THEIRS)
+    twilio.text("Who is this?")
+    api.patch(f"contacts/{lead['id']}/", {"phone": "+12125550177"})
+    assert write(api, lead, "sms")["status"] == "blocked"
+
+
 def test_a_wrong_number_stops_only_that_number(api, twilio, smtp):
     lead = consenting(api, "ada@example.com")
     twilio.text("wrong number")

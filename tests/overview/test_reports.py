@@ -46,7 +46,7 @@ def test_a_period_is_whole_days_in_the_workspaces_zone(api, clock):
 
 
 @pytest.mark.parametrize("scope", ["", "owner=none&created_from=2020-01-01"])
-def test_every_bar_leads_to_exactly_what_it_counts(api, acme, scope):
+def test_every_bar_leads_to_exactly_what_it_counts(api, acme, contexts, scope):
     api.patch("workspace/", ANY_HOUR)
     Workspace.objects.update(is_demo=True)
     with acme.scope():

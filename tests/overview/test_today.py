@@ -9,7 +9,7 @@ def counts(api, user=None):
     }
 
 
-def test_a_new_workspace_gets_a_checklist_that_ticks_itself_off(api, acme):
+def test_a_new_workspace_gets_a_checklist_that_ticks_itself_off(api, acme, contexts):
     admin = acme.browser("admin")
     assert [step["is_done"] for step in admin.get("/").context["steps"]] == [False] * 4
     assert "Tasks due" not in admin.get("/").text
@@ -39,7 +39,7 @@ def test_today_holds_what_is_mine_or_nobodys_and_due(api, acme, clock):
     assert "hot_leads" not in counts(api)
 
 
-def test_the_palette_offers_records_and_only_commands_that_work(api, acme):
+def test_the_palette_offers_records_and_only_commands_that_work(api, acme, contexts):
     api.contact(first_name="Zoë", company_name="Zoetrope")
     api.post("deals/", {"name": "<Zoe> pilot"})
     found = acme.browser().get("/find/?q=zoe")

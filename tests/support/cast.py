@@ -3,7 +3,9 @@
 import json
 
 import pytest
+from django.template import Template
 from django.test import Client
+from django.test.utils import instrumented_test_render
 
 from nukipa.core.accounts.models import User
 from nukipa.core.actors import Actor
@@ -123,3 +125,9 @@ def api(acme):
 @pytest.fixture
 def visitor(db):
     return Browser()
+
+
+@pytest.fixture
+def contexts(monkeypatch):
+    """Gives each page's response its `context`."""
+    monkeypatch.setattr(Template, "_render", instrumented_test_render)

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from crm.consents import opt_outs
 from crm.consents.models import Refusal
+from crm.contacts import identity
 from crm.contacts.models import Contact
 from crm.contacts.services import lock_contact
 from crm.timeline.services import Entry, already_recorded, record
@@ -66,7 +67,7 @@ def _with_stored_spellings(mail: IncomingMail) -> IncomingMail:
 
 
 def _contact_with(email: str | None) -> Contact | None:
-    return Contact.objects.filter(email=email).first() if email else None
+    return Contact.objects.filter(identity.having(email)).first() if email else None
 
 
 def _is_our_own(mail: IncomingMail) -> bool:

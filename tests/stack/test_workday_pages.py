@@ -1,0 +1,167 @@
+"""A rep's day, flow by flow, in a real browser."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.support.stack import sign_in, visit
+
+PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
+
+
+def lead(team, name, **fields):
+    return team.post("contacts/", {"email": f"{name.lower()}@example.com", "first_name": name, **fields})
+
+
+def confirm(page):
+    page.get_by_role("button", name="Confirm").click()
+
+
+def test_today_starts_as_a_checklist_and_a_routed_lead_arrives_live_with_its_countdown(team, rep):
+    expect(rep.locator("#checklist li")).to_have_count(4)
+    visit(rep, "/settings/routing/")
+    rep.get_by_label("Minutes until").fill("30")
+    rep.get_by_role("button", name="Save").click()
+    expect(rep.get_by_text("The target is saved.")).to_be_visible()
+    rep.get_by_role("link", name="New rule").click()
+    rep.get_by_label("Name", exact=True).fill("Everyone")
+    rep.get_by_role("button", name="Save").click()
+    expect(rep.get_by_text("Everyone in turn")).to_be_visible()
+    visit(rep, "/")
+    ada = lead(team, "Ada")
+    team.post("tasks/", {"title": "Send the quote", "due_at": "2020-01-01T00:00Z"})
+    expect(rep.locator("#toasts")).to_contain_text("A new lead for you: Ada.")
+    expect(rep.locator("#today-waits")).to_contain_text("Answer due in 29m")
+    rep.get_by_label("Done: Send the quote").click()
+    expect(rep.get_by_text("Nothing is due today.")).to_be_visible()
+    team.call("PATCH", f"contacts/{ada['id']}/", {"status": "contacted"})
+    expect(rep.locator("#today-waits")).to_have_count(0)
+
+
+def test_a_deal_is_made_dragged_and_won_by_keyboard(team, rep):
+    ada = lead(team, "Ada")
+    visit(rep, "/deals/new/")
+    rep.get_by_label("Name", exact=True).fill("Fleet")
+    rep.get_by_label("Amount").fill("1200.5")
+    rep.get_by_label("Contact").fill("ad")
+    rep.keyboard.press("Enter")
+    expect(rep.get_by_label("Contact")).to_have_value("Ada")
+    rep.get_by_role("button", name="Create").click()
+    rep.wait_for_selector("body[data-connected] #board")
+    rep.locator(".deal").drag_to(rep.locator("#stage-negotiation"))
+    expect(rep.locator("#stage-negotiation header")).to_contain_text("1,200.50")
+    rep.get_by_role("link", name="Fleet").focus()
+    rep.keyboard.press("Shift+ArrowRight")
+    expect(rep.locator("#stage-won header")).to_contain_text("1,200.50")
+    expect(rep.get_by_role("link", name="Fleet")).to_be_focused()
+    assert team.get(f"contacts/{ada['id']}/")["stage"] == "customer"
+
+
+def test_a_custom_field_is_defined_filled_filtered_by_and_saved_in_a_view(team, rep):
+    ada, _ = lead(team, "Ada"), lead(team, "Bob")
+    visit(rep, "/settings/fields/")
+    rep.get_by_label("Name", exact=True).fill("Plan")
+    rep.get_by_label("Type").select_option("choice")
+    rep.get_by_label("Options").fill("Free\nPro")
+    rep.get_by_role("button", name="Add", exact=True).click()
+    expect(rep.get_by_text("The field is saved.")).to_be_visible()
+    visit(rep, f"/leads/{ada['id']}/")
+    rep.locator("#custom-fields select").select_option("Pro")
+    expect(rep.locator("#timeline")).to_contain_text("Pro")
+    visit(rep, "/leads/")
+    rep.get_by_role("button", name="More").click()
+    rep.locator("[name='custom.plan']").select_option("Pro")
+    expect(rep.locator("#rows tbody tr")).to_have_count(1)
+    rep.get_by_role("button", name="Columns").click()
+    rep.locator("#column-menu").get_by_label("Plan").check()
+    rep.get_by_role("button", name="Show these").click()
+    expect(rep.locator("#rows tbody")).to_contain_text("Pro")
+    rep.get_by_role("button", name="Save view").click()
+    rep.get_by_label("Name of the view").fill("Paying")
+    rep.keyboard.press("Enter")
+    expect(rep.get_by_text("The view is saved.")).to_be_visible()
+    rep.get_by_role("link", name="All leads").click()
+    expect(rep.locator("#rows tbody tr")).to_have_count(2)
+    rep.get_by_role("link", name="Paying").click()
+    expect(rep.locator("#rows tbody tr")).to_have_count(1)
+
+
+def test_bulk_actions_take_the_ticked_leads_or_all_that_match(team, rep):
+    for number in range(53):
+        lead(team, f"Lead{number}", tags=["fair"] if number else [])
+    visit(rep, "/leads/?tag=fair")
+    rep.keyboard.press("j")
+    rep.keyboard.press("x")
+    expect(rep.locator("#bulk-count")).to_have_text("1 selected")
+    rep.get_by_label("Action").select_option("stage")
+    rep.get_by_label("Move to stage").select_option("mql")
+    rep.get_by_role("button", name="Apply").click()
+    confirm(rep)
+    expect(rep.locator("#bulk-jobs")).to_contain_text("done for 1 lead")
+    rep.get_by_label("Select all on this page").check()
+    rep.get_by_label("All 52 that match").check()
+    rep.get_by_label("Action").select_option("tag")
+    rep.get_by_label("Tag to add or remove").fill("met")
+    rep.get_by_role("button", name="Apply").click()
+    confirm(rep)
+    expect(rep.locator("#bulk-jobs")).to_contain_text("done for 52 leads")
+    assert [each["first_name"] for each in team.get("contacts/?stage=mql&tag=met")["results"]] == ["Lead52"]
+
+
+def test_a_suggested_duplicate_is_merged_side_by_side(team, rep):
+    lead(team, "Ada", phone="+12125550100", job_title="CTO")
+    visit(rep, "/duplicates/")
+    twin = team.post("contacts/", {"email": "a@work.example", "phone": "+12125550100", "job_title": "Founder"})
+    rep.get_by_role("link", name="Compare").click()
+    rep.get_by_label("Founder").check()
+    rep.get_by_role("button", name="Merge").click()
+    confirm(rep)
+    expect(rep.locator("#other-addresses")).to_contain_text("a@work.example")
+    visit(rep, f"/leads/{twin['id']}/")
+    expect(rep.locator("#panel").get_by_label("Job title")).to_have_value("Founder")
+
+
+def test_the_palette_the_key_list_and_a_report_lead_where_they_say(team, rep):
+    lead(team, "Zoë", stage="sql")
+    lead(team, "Bob")
+    rep.keyboard.press("?")
+    expect(rep.get_by_role("heading", name="Keyboard shortcuts")).to_be_visible()
+    rep.keyboard.press("Escape")
+    for typed, shown in (("zoe", "#panel"), ("repo", ".chart")):
+        rep.keyboard.press("Control+k")
+        rep.keyboard.type(typed)
+        rep.keyboard.press("Enter")
+        rep.wait_for_selector(f"body[data-connected] {shown}")
+    rep.locator(".bar", has_text="SQL").click()
+    expect(rep.locator("#rows tbody tr")).to_have_text([re.compile("Zoë")])
+    rep.get_by_label("Search by name").fill("z")
+    rep.wait_for_url("**q=z**")
+    assert "stage=sql&" in f"{rep.url}&"
+    assert "stage=customer" in rep.url
+
+
+@pytest.mark.parametrize("device", [{}, PHONE | {"color_scheme": "dark"}], ids=["desktop", "phone"])
+def test_the_days_pages_fit_the_screen_and_axe_finds_nothing_serious(team, new_page, device):
+    team.call("PATCH", "workspace/", {"first_response_minutes": 30})
+    team.post("custom-fields/", {"key": "renews", "type": "date"})
+    ada = lead(team, "Ada", phone="+12125550100", company_name="Analytical", is_test=True)
+    twin = lead(team, "Adaline", phone="+12125550100", is_test=True)
+    team.call("POST", f"contacts/{ada['id']}/sandbox-answer/", {"channel": "sms", "body": "call me today"})
+    deal = team.post("deals/", {"name": "Fleet", "amount": 5, "contact": ada["id"], "expected_close": "2020-01-01"})
+    page = sign_in(new_page(team.stack.url, **device), team.email)
+    paths = ["/", "/deals/", f"/deals/{deal['id']}/", "/reports/", "/duplicates/", f"/companies/{ada['company']}/"]
+    paths += [f"/leads/{ada['id']}/", f"/leads/{ada['id']}/merge/?duplicate={twin['id']}", "/calls/", "/inbox/"]
+    for path in [*paths, "/settings/routing/", "/settings/fields/", "/settings/pipeline/", "/leads/?source=api"]:
+        visit(page, path)
+        assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"], path
+        assert serious_faults(page) == [], path
+    page.keyboard.press("Control+k")
+    expect(page.locator("#palette").get_by_role("option").first).to_be_visible()
+    assert serious_faults(page) == []
+
+
+def serious_faults(page):
+    found = Axe().run(page).response["violations"]
+    return [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]
