@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 from rest_framework.routers import SimpleRouter
 
 from classify.llm import api as llm
@@ -62,6 +62,10 @@ router.register("notifications", NotificationViewSet)
 
 urlpatterns = [
     *router.urls,
+    path("", include("classify.enrichment.api_urls")),
+    path("", include("crm.sync.api_urls")),
+    path("", include("crm.privacy.api_urls")),
+    path("", include("nukipa.core.webhooks.api_urls")),
     path("contacts/<uuid:pk>/classify/", llm.ClassifyView.as_view()),
     path("contacts/<uuid:pk>/classifications/", llm.ClassificationsView.as_view()),
     path("contacts/<uuid:pk>/score/", scoring.ScoreView.as_view()),

@@ -14,6 +14,7 @@ class Refusal(models.TextChoices):
     COMPLAINT = "complaint", "reported our mail as spam"
     HARD_BOUNCE = "hard_bounce", "does not exist"
     WRONG_NUMBER = "wrong_number", "is a wrong number"
+    ERASED = "erased", "belongs to someone who was erased"
 
 
 class Suppression(TenantModel):

@@ -39,6 +39,10 @@ def reasons_for(addresses: Iterable[str | None]) -> Reasons:
     return found
 
 
+def erased_among(addresses: Iterable[str | None]) -> set[str | None]:
+    return {address for address, reasons in reasons_for(addresses).items() if Refusal.ERASED in reasons}
+
+
 def forced_flags(email: str | None, phone: str | None, reasons: Reasons) -> dict[str, Any]:
     flags = {}
     if reasons[email] & {Refusal.OPT_OUT, Refusal.COMPLAINT}:

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import GinIndex
@@ -48,6 +50,19 @@ class Tier(models.TextChoices):
 SCORES = ("lead_score", "score_fit", "score_intent")
 SORTS = ("created_at", "last_activity_at", *SCORES)
 UTM_FIELDS = ("utm_source", "utm_medium", "utm_campaign", "utm_term", "utm_content")
+
+ERASED_DOMAIN = "@anonymized.local"
+ERASED: dict[str, Any] = {
+    "first_name": "Anonymized",
+    "last_name": "User",
+    "phone": None,
+    "job_title": "",
+    "address": {},
+    "social_links": {},
+    "custom": {},
+    "external_ids": {},
+    "other_addresses": [],
+}
 
 
 def _text(longest: int = 200) -> models.CharField:
@@ -109,6 +124,8 @@ class Contact(TenantModel):
     custom = models.JSONField(default=dict, blank=True)
     last_activity_at = models.DateTimeField(default=now, editable=False)
     updated_at = models.DateTimeField(default=now, editable=False)
+    erased_at = models.DateTimeField(null=True, blank=True, editable=False)
+    archived_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     search_text = models.GeneratedField(
         expression=models.Func("first_name", "last_name", "email", "company_name", "phone", function="search_text"),
@@ -128,6 +145,11 @@ class Contact(TenantModel):
             ),
             models.CheckConstraint(name="contact_email_lower", condition=models.Q(email__regex="^[^A-Z]+@[^A-Z]+$")),
             models.CheckConstraint(name="contact_phone_e164", condition=models.Q(phone__regex=r"^\+[1-9][0-9]+$")),
+            # The last guard against work that was under way when the person was erased.
+            models.CheckConstraint(
+                name="contact_stays_erased",
+                condition=models.Q(erased_at=None) | models.Q(email__endswith=ERASED_DOMAIN, **ERASED),
+            ),
             one_of("contact_stage", "stage", Stage.values),
             one_of("contact_status", "status", Status.values),
             one_of("contact_lead_state", "lead_state", LeadState.values),

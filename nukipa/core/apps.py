@@ -11,4 +11,4 @@ class CoreConfig(AppConfig):
     def ready(self) -> None:
         connection_created.connect(install_on_connection)
         # Each app's `hooks` module fills the registries: event reactions, job kinds, providers.
-        autodiscover_modules("hooks")
+        autodiscover_modules("hooks", "personal_data")

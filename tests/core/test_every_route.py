@@ -16,7 +16,7 @@ PAGES = [route for route, _ in ROUTES if route not in API]
 METHODS = ("GET", "POST", "PATCH", "PUT", "DELETE")
 
 ADMINS_READ = re.compile(
-    r"/api/v1/(api-keys|audit-log|connections|invitations|notifications)/|/settings/(?!profile)|/(forms|sequences)/(new|.*edit)"
+    r"/api/v1/(api-keys|audit-log|webhook[\w-]*|sync[\w-]*|enrichment(?!/bulk)[\w-]*|retention-policies|connections|invitations|notifications)/|/settings/(?!profile)|/(forms|sequences)/(new|.*edit)"
 )
 ADMINS_WRITE = re.compile(
     r"/api/v1/(context-documents|custom-fields|routing-rules|pipeline|forms|sequences|messages/release|members|workspace)/|/api/v1/scoring/$|(/api/v1)?/approvals/|/outbox/release|/(forms|sequences)/.*(delete|switch)"

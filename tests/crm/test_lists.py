@@ -88,6 +88,7 @@ def test_a_view_keeps_filters_and_columns_and_is_private_until_shared(api, acme,
 
 def test_no_column_costs_a_query_for_each_row(acme, leads):
     browser = acme.browser()
+    browser.get("/leads/")
     for name in columns.STANDARD:
         with CaptureQueriesContext(connection) as for_five:
             browser.get(f"/leads/rows/?columns={name}&tag=a")

@@ -150,7 +150,7 @@ def test_the_days_pages_fit_the_screen_and_axe_finds_nothing_serious(team, new_p
     twin = lead(team, "Adaline", phone="+12125550100", is_test=True)
     team.call("POST", f"contacts/{ada['id']}/sandbox-answer/", {"channel": "sms", "body": "call me today"})
     deal = team.post("deals/", {"name": "Fleet", "amount": 5, "contact": ada["id"], "expected_close": "2020-01-01"})
-    page = sign_in(new_page(team.stack.url, **device), team.email)
+    page = sign_in(new_page(team.stack.url, bypass_csp=True, **device), team.email)
     paths = ["/", "/deals/", f"/deals/{deal['id']}/", "/reports/", "/duplicates/", f"/companies/{ada['company']}/"]
     paths += [f"/leads/{ada['id']}/", f"/leads/{ada['id']}/merge/?duplicate={twin['id']}", "/calls/", "/inbox/"]
     for path in [*paths, "/settings/routing/", "/settings/fields/", "/settings/pipeline/", "/leads/?source=api"]:

@@ -7,6 +7,7 @@ from django.urls import URLResolver, get_resolver
 from crm.capture.models import HeldSubmission
 from nukipa.core.notifications.models import Notification
 from nurture.conversations.models import Timer
+from tests.support import enrichment, privacy, sync, webhooks
 from tests.support.cast import Browser
 from tests.support.database import run_workers
 
@@ -42,7 +43,7 @@ def build_world(team, fake_url):
     field = api.post("custom-fields/", {"key": "zebra", "type": "choice", "options": ["Zebra"]})["id"]
     rule = api.post("routing-rules/", {"name": "Zebra rule", "attribute": "tag", "values": ["zebra"]})["id"]
     view = api.post("saved-views/", {"name": "Zebra view", "filters": {"tag": "zebra"}})["id"]
-    return {
+    world = {
         "deals": api.post("deals/", {"name": "Zebra deal", "amount": 5, "contact": contact["id"]})["id"],
         "fields": field,
         "custom-fields": field,
@@ -82,6 +83,9 @@ def build_world(team, fake_url):
         "notifications": notification,
         "audit-log": api.get("audit-log/")["results"][0]["id"],
     }
+    for part in (enrichment, sync, webhooks, privacy):
+        world |= part.more_of_the_world(team, world)
+    return world
 
 
 def all_routes(resolver=None, prefix=""):

@@ -15,6 +15,8 @@ from nukipa.core.workspaces.models import Invitation, Membership, Workspace, cur
 
 
 class WorkspaceSerializer(serializers.ModelSerializer):
+    enrichment_budget_usd = serializers.FloatField(required=False)
+
     class Meta:
         model = Workspace
         fields = ["id", "slug", *services.SETTINGS, "created_at"]

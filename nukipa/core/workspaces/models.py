@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -36,6 +37,7 @@ class Workspace(models.Model):
     message_angles = ArrayField(models.TextField(), default=list, blank=True)
     queue_gold_leads = models.BooleanField(default=False)
     first_response_minutes = models.IntegerField(default=0, help_text="0 means no target.")
+    enrichment_budget_usd = models.DecimalField(max_digits=12, decimal_places=4, default=Decimal(50))
     shows_checklist = models.BooleanField(default=True)
     # Keys the hashes of suppressed addresses. It is kept with them, so no lost secret can void an opt-out.
     address_key = models.CharField(max_length=40, default=new_token, editable=False)

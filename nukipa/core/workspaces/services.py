@@ -1,5 +1,6 @@
 import re
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -34,6 +35,12 @@ def region(value: Any) -> str:
     return code
 
 
+def _dollars(value: Any) -> Decimal:
+    is_numeral = isinstance(value, str) and re.fullmatch(r"[0-9]{1,8}(\.[0-9]{1,10})?", value)
+    amount = values.number(float(value) if is_numeral or isinstance(value, Decimal) else value, 0, 10_000_000)
+    return Decimal(str(amount)).quantize(Decimal("0.0001"))
+
+
 SETTINGS: dict[str, values.Cleaner] = {
     "name": values.required_line,
     "timezone": lambda value: values.time_zone(values.required_line(value)),
@@ -53,6 +60,7 @@ SETTINGS: dict[str, values.Cleaner] = {
     "queue_gold_leads": values.boolean,
     "first_response_minutes": partial(values.integer, lowest=0, highest=100_000),
     "shows_checklist": values.boolean,
+    "enrichment_budget_usd": _dollars,
 }
 
 

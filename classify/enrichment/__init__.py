@@ -1,0 +1,1 @@
+"""Filling a lead's blanks from data providers, within a budget."""

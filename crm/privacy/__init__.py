@@ -1,0 +1,1 @@
+"""Erasure, subject export and retention."""

@@ -1,0 +1,1 @@
+"""Two-way sync of contacts with other CRMs."""

@@ -1,0 +1,52 @@
+"""Where personal data is held. Each app declares its tables, and export and erasure work from that alone."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Model, QuerySet
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The person, as known before anything is erased."""
+
+    contact_id: UUID
+    # Their own id, and those of records that were merged into it.
+    ids: Sequence[UUID]
+    # Every email and phone that is or was theirs.
+    addresses: Sequence[str]
+    name: str
+
+
+Rows = Callable[[Subject], QuerySet[Any]]
+
+
+@dataclass(frozen=True)
+class Holding:
+    """Erasure does one of four things: deletes the rows, blanks fields, calls `erase`, or keeps them for a reason."""
+
+    model: type[Model]
+    label: str
+    # The fields that a subject export holds. With none, the rows are not exported.
+    exported: Sequence[str] = ()
+    deleted: bool = False
+    blanked: Mapping[str, Any] = field(default_factory=dict)
+    erase: Callable[[Subject, QuerySet[Any]], object] | None = None
+    kept_because: str = ""
+    # By default, the rows whose `contact_id` is the person's.
+    find: Rows | None = None
+
+    def rows(self, subject: Subject) -> QuerySet[Any]:
+        return self.find(subject) if self.find else self.model._default_manager.filter(contact_id__in=subject.ids)
+
+
+holdings: dict[type[Model], Holding] = {}
+# Each names the outside systems that have had the person's data from us.
+recipients: list[Callable[[Subject], Iterable[str]]] = []
+
+
+def declare(model: type[Model], label: str, **how: Any) -> None:
+    holdings[model] = holding = Holding(model, label, **how)
+    assert holding.deleted or holding.blanked or holding.erase or holding.kept_because, f"How is {label} erased?"

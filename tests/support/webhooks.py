@@ -1,0 +1,2 @@
+def more_of_the_world(team, world):
+    return {}
