@@ -262,17 +262,24 @@ SPECTACULAR_SETTINGS = {
         "TimerKind": "nurture.conversations.models.TimerKind",
         "DocumentKind": "classify.llm.models.DocumentKind",
         "Tier": "crm.contacts.models.Tier",
+        "RequestKind": "crm.privacy.models.RequestKind",
         "FieldType": "crm.custom_fields.models.FieldType",
         "JobStatus": "nukipa.core.jobs.models.JobStatus",
     },
 }
 
+LOG_LEVEL = env.text("NUKIPA_LOG_LEVEL", "WARNING").upper()
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "logging.Formatter" if LOG_LEVEL == "DEBUG" else "nukipa.core.logs.WithoutValues",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.text("NUKIPA_LOG_LEVEL", "WARNING").upper()},
+    "root": {"handlers": ["stderr"], "level": LOG_LEVEL},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         # Their warnings repeat what the client was told, and name people and secret addresses.

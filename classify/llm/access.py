@@ -1,9 +1,13 @@
 """Which key, model and endpoint a workspace's AI calls use."""
 
 from dataclasses import dataclass, field
+from uuid import UUID
 
 from django.conf import settings
 
+from crm.consents.ledger import Standing
+from crm.consents.models import ConsentType
+from crm.contacts.models import Contact
 from nukipa.core.connections.models import Connection
 from nukipa.core.connections.services import find_connection
 
@@ -38,3 +42,14 @@ def ai_access() -> AiAccess | None:
             settings.ANTHROPIC_API_KEY, settings.CLASSIFY_MODEL, settings.ANTHROPIC_BASE_URL or DEFAULT_BASE_URL
         )
     return None
+
+
+def why_no_ai_for(contact_id: UUID) -> str:
+    """Blank if this person's data may go to a model. Ask just before it would."""
+    if Standing(contact_id).is_withdrawn(ConsentType.DATA_PROCESSING):
+        return "Consent to data_processing was withdrawn, so this lead is kept from the AI."
+    return (
+        "This person has been erased."
+        if Contact.objects.filter(pk=contact_id, erased_at__isnull=False).exists()
+        else ""
+    )

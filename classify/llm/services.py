@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
 from classify.llm import documents, parsing, prompt
-from classify.llm.access import HOW_TO_ADD_A_KEY, ai_access
+from classify.llm.access import HOW_TO_ADD_A_KEY, ai_access, why_no_ai_for
 from classify.llm.models import Classification
 from crm.contacts.models import Contact
 from crm.contacts.services import lock_contact
@@ -33,6 +33,8 @@ def classify(run: Run) -> None:
     access = ai_access()
     if access is None:
         raise JobFailed(HOW_TO_ADD_A_KEY)
+    if refusal := why_no_ai_for(run.contact_id):
+        raise JobFailed(refusal)
     from classify.llm.client import ask_for_json
 
     run.report(5, "Reading the lead")

@@ -44,4 +44,6 @@ def decay(run: Run) -> None:
         score_reasons__contains=[{"component": "intent"}]
     )
     stale = Q(scored_at__lt=run.job.created_at - STALE_AFTER) & rests_on_activity
-    run.each_batch(Contact.objects.filter(stale | Q(scored_at=None)), BATCH, partial(rescore, quietly=True))
+    run.each_batch(
+        Contact.objects.filter(stale | Q(scored_at=None), erased_at=None), BATCH, partial(rescore, quietly=True)
+    )

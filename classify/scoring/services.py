@@ -11,7 +11,7 @@ from classify.scoring import engine, facts
 from classify.scoring.policy import current_policy
 from crm.companies.models import Company
 from crm.contacts.models import Contact, Tier
-from crm.contacts.services import lock_contact, lock_contacts
+from crm.contacts.services import lock_contact, lock_contacts, lock_unless_erased
 from crm.timeline.services import Entry, record
 from nukipa.core import values
 from nukipa.core.actors import Actor, Role
@@ -34,6 +34,7 @@ def rescore(contact_ids: Sequence[UUID], *, quietly: bool = False) -> list[Conta
 
 
 def _score(contacts: Sequence[Contact], quietly: bool) -> None:
+    contacts = [contact for contact in contacts if not contact.erased_at]  # They keep the score that they had.
     entries, events = assess(contacts, alerts=not quietly)
     entries = [] if quietly else entries
     moved = {entry.contact.pk for entry in entries}
@@ -109,7 +110,7 @@ def override_score(actor: Actor, contact_id: UUID, score: Any, reason: Any) -> C
         {"score": score, "reason": reason},
         {"score": lambda v: values.integer(v, 0, 100), "reason": lambda v: values.required_line(v, 1000)},
     )
-    return _set_override(actor, lock_contact(contact_id), given, "score.overridden")
+    return _set_override(actor, lock_unless_erased(contact_id), given, "score.overridden")
 
 
 @transaction.atomic

@@ -12,6 +12,7 @@ from crm.capture.answers import read
 from crm.capture.models import Form, HeldSubmission
 from crm.companies.services import hold_companies
 from crm.consents.opt_ins import take_from_form
+from crm.consents.suppressions import welcome_back
 from crm.contacts import identity, services
 from crm.contacts.models import UTM_FIELDS, Contact
 from crm.timeline.models import Activity
@@ -46,6 +47,8 @@ def submit(
         contact = Contact.objects.select_for_update(no_key=True).filter(phone=fields["phone"], email=None).first()
         remarks.append("Other contacts share this phone number. Check whether this is one of them.")
     is_new = contact is None
+    if is_new:
+        welcome_back([fields.get("email"), fields.get("phone")])
     if contact is None:
         contact = services.insert(actor, fields)
     else:

@@ -10,7 +10,7 @@ from django.db import transaction
 
 from crm.consents.models import Consent, ConsentSource, ConsentType
 from crm.contacts.models import Contact
-from crm.contacts.services import lock_contact
+from crm.contacts.services import lock_unless_erased
 from crm.timeline.services import Entry, record
 from nukipa.core import values
 from nukipa.core.actors import Actor, Role
@@ -63,11 +63,13 @@ def report_consent(actor: Actor, contact_id: UUID, given: Mapping[str, Any]) -> 
     actor.require(Role.REP)
     usual_source = ConsentSource.API if actor.source == "api" else ConsentSource.MANUAL
     fields = values.clean_fields({"source": usual_source.value, **given}, CLEANERS, ["consent_type", "granted"])
-    return write(actor, lock_contact(contact_id), **fields)
+    return write(actor, lock_unless_erased(contact_id), **fields)
 
 
 def write(actor: Actor, contact: Contact, **fields: Any) -> Consent:
     """For a caller who has locked the contact."""
+    if contact.erased_at:  # An old unsubscribe link still works.
+        fields = {name: value for name, value in fields.items() if name not in ("ip_address", "evidence_url")}
     consent = Consent.objects.create(contact=contact, **fields)
     entry = entry_for(contact, consent)
     record(actor, [entry], events=[event_for(entry)])

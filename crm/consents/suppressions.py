@@ -43,6 +43,12 @@ def erased_among(addresses: Iterable[str | None]) -> set[str | None]:
     return {address for address, reasons in reasons_for(addresses).items() if Refusal.ERASED in reasons}
 
 
+def welcome_back(addresses: Iterable[str | None]) -> None:
+    """They have come again by themselves. An opt-out still holds."""
+    hashes = [address_hash(address) for address in addresses if address]
+    Suppression.objects.filter(address_hash__any=hashes, reason=Refusal.ERASED).delete()
+
+
 def forced_flags(email: str | None, phone: str | None, reasons: Reasons) -> dict[str, Any]:
     flags = {}
     if reasons[email] & {Refusal.OPT_OUT, Refusal.COMPLAINT}:

@@ -124,6 +124,8 @@ class Contact(TenantModel):
     custom = models.JSONField(default=dict, blank=True)
     last_activity_at = models.DateTimeField(default=now, editable=False)
     updated_at = models.DateTimeField(default=now, editable=False)
+    # The last activity by the lead or a rep. It is a column because retention removes the activities themselves.
+    engaged_at = models.DateTimeField(default=now, editable=False)
     erased_at = models.DateTimeField(null=True, blank=True, editable=False)
     archived_at = models.DateTimeField(null=True, blank=True, editable=False)
 

@@ -11,7 +11,7 @@ FIELDS = [
     *READ_ONLY,
     *("source", *UTM_FIELDS, "referrer_url", "landing_url", "ip_country"),
     *("do_not_contact", "email_opted_out", "is_test", "external_ids", "custom"),
-    *("last_activity_at", "created_at", "updated_at"),
+    *("last_activity_at", "created_at", "updated_at", "erased_at", "archived_at"),
 ]
 
 

@@ -26,6 +26,9 @@ from nukipa.core.workspaces.members import working_members
 LONGEST_NOTE = 4000
 OPT_OUTS = ("email_opted_out", "do_not_contact")
 
+WAS_ERASED = "This person has been erased, so nothing more is recorded about them."
+STILL_EDITABLE = {"stage", "status", "owner_user_id"}
+
 Arrival = Callable[[Actor, Edit], None]
 _arrivals: list[Arrival] = []
 
@@ -38,6 +41,13 @@ def on_arrival(step: Arrival) -> Arrival:
 
 def lock_contact(contact_id: UUID) -> Contact:
     return Contact.objects.select_for_update(no_key=True).get(pk=contact_id)
+
+
+def lock_unless_erased(contact_id: UUID) -> Contact:
+    contact = lock_contact(contact_id)
+    if contact.erased_at:
+        raise Conflict(WAS_ERASED)
+    return contact
 
 
 def lock_contacts(contact_ids: Sequence[UUID]) -> list[Contact]:
@@ -113,7 +123,7 @@ def add_note(actor: Actor, contact_id: UUID, text: Any) -> Activity:
         raise invalid("text", "A note needs some text.")
     # Browsers send each line end as two characters, but count it as one.
     body = {"text": note.replace("\r\n", "\n")[:LONGEST_NOTE]}
-    return record(actor, [Entry(lock_contact(contact_id), "note", body)])[0]
+    return record(actor, [Entry(lock_unless_erased(contact_id), "note", body)])[0]
 
 
 def insert(actor: Actor, fields: Mapping[str, Any]) -> Contact:
@@ -129,6 +139,10 @@ def insert(actor: Actor, fields: Mapping[str, Any]) -> Contact:
 
 def change(actor: Actor, contact: Contact, fields: Mapping[str, Any]) -> Contact:
     """For a caller who has cleaned the fields and locked the contact."""
+    if contact.erased_at:
+        if fields.keys() - {"reason"} - STILL_EDITABLE:
+            raise Conflict(WAS_ERASED)
+        fields = {**fields, "reason": ""}
     edit = apply_fields(contact, _completed(contact, fields))
     for name in {"email", "phone"} & edit.changes.keys():
         identity.check_still_distinct(contact)

@@ -6,6 +6,7 @@ from nukipa.core.tenancy.models import TenantForeignKey, TenantModel
 
 WON, LOST = "won", "lost"
 CLOSED = (WON, LOST)
+ANONYMOUS_NAME = "Anonymized deal"
 
 
 class Pipeline(TenantModel):
@@ -28,6 +29,7 @@ class Deal(TenantModel):
     expected_close = models.DateField(null=True, blank=True)
     stage_changed_at = models.DateTimeField(default=timezone.now, editable=False)
     updated_at = models.DateTimeField(default=timezone.now, editable=False)
+    archived_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     class Meta:
         constraints = [models.CheckConstraint(name="deal_amount", condition=models.Q(amount__gte=0))]

@@ -1,12 +1,13 @@
 """One batch of rows, from matching to saving. A preview runs the same code, and stops short of saving."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from uuid import UUID
 
 from django.db import transaction
 
+from crm.consents.suppressions import erased_among
 from crm.contacts.edits import Edit
 from crm.contacts.services import classification_request, save_edits
 from crm.imports import matching
@@ -30,6 +31,7 @@ class Result:
 def _plan(actor: Actor, import_id: UUID, options: Options, rows: Sequence[Row], lock: bool) -> tuple[Batch, Result]:
     give_types(rows, options.region, options.date_order)
     people, rejected = matching.match(rows, lock)
+    people, erased = _without_the_erased(people)
     merged, refused = Merger(people, options, import_id).merge()
     batch = Batch(actor.through(SOURCE), import_id, options, merged)
     run_steps(batch)
@@ -38,9 +40,21 @@ def _plan(actor: Actor, import_id: UUID, options: Options, rows: Sequence[Row], 
         ImportRow(
             source_id=import_id, number=row.number, outcome=Outcome.REJECTED.value, reason=reason, cells=row.cells
         )
-        for row, reason in (*rejected, *refused)
+        for row, reason in (*rejected, *refused, *erased)
     ]
     return batch, Result(merged, sorted(outcomes, key=lambda row: row.number))
+
+
+def _without_the_erased(people: list[matching.Person]) -> tuple[list[matching.Person], list[tuple[Row, str]]]:
+    """Their rows are rejected, and unlike other rejected rows they are not kept."""
+    erased = erased_among(address for each in people if not each.stored for address in (each.email, each.phone))
+    kept, rejected = [], []
+    for each in people:
+        if each.stored.erased_at if each.stored else not erased.isdisjoint((each.email, each.phone)):
+            rejected += [(replace(row, cells=[]), "This person has been erased.") for row, _ in each.rows]
+        else:
+            kept.append(each)
+    return kept, rejected
 
 
 def _outcomes(merged: Merged, import_id: UUID) -> list[ImportRow]:

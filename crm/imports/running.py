@@ -31,7 +31,7 @@ READING_SHARE = 15
 PREVIEWED_CONTACTS = 10
 PREVIEWED_PROBLEMS = 50
 IDS_AND_TIMES = {"id", "company", "owner_user_id", "source_form_id"}
-IDS_AND_TIMES |= {"created_at", "updated_at", "last_activity_at", "stage_changed_at"}
+IDS_AND_TIMES |= {"created_at", "updated_at", "last_activity_at", "stage_changed_at", "erased_at", "archived_at"}
 
 Progress = Callable[[int, str], object]
 

@@ -15,6 +15,9 @@ from nukipa.core.events.services import draft, publish_all
 from nukipa.core.tenancy.bulk import insert_all, quickly, update_rows
 from nukipa.core.tenancy.scope import lock_name
 
+DIRECT_SOURCES = {"dashboard", "admin", "api", "form", "sms", "email", "unsubscribe", "double_opt_in"}
+ENGAGEMENT = ("engaged_at", "archived_at")
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -43,6 +46,10 @@ def record(
     contacts = list({entry.contact.pk: entry.contact for entry in entries}.values())
     for contact in contacts:
         contact.last_activity_at = now
+    for entry in entries:
+        if _is_by_them_or_a_rep(entry, entry.actor or actor):
+            entry.contact.engaged_at, entry.contact.archived_at = now, None
+            saving = [*saving, *ENGAGEMENT] if ENGAGEMENT[0] not in saving else saving
     update_rows([contact for contact in contacts if not contact._state.adding], ["last_activity_at", *saving])
     insert_all([contact for contact in contacts if contact._state.adding])
     activities = [_activity(entry, actor, now) for entry in entries]
@@ -51,12 +58,21 @@ def record(
     return activities
 
 
+def _is_by_them_or_a_rep(entry: Entry, actor: Actor) -> bool:
+    return not actor.is_bulk and (actor.source in DIRECT_SOURCES or kinds[entry.kind].signal is not None)
+
+
+def _emptied(body: dict[str, Any]) -> dict[str, Any]:
+    """Work that was under way when the person was erased leaves only what replay reads."""
+    return {"erased": True, **{name: body[name] for name in ("label", "state") if name in body}}
+
+
 def _activity(entry: Entry, actor: Actor, now: datetime) -> Activity:
     return quickly(
         Activity,
         contact_id=entry.contact.pk,
         kind=entry.kind,
-        body=entry.body,
+        body=_emptied(entry.body) if entry.contact.erased_at else entry.body,
         dedupe_key=entry.dedupe_key,
         previous_state=entry.previous_state,
         new_state=entry.new_state,

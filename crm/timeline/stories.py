@@ -8,6 +8,7 @@ from crm.contacts.models import Contact
 from crm.timeline.kinds import Story, kinds
 from crm.timeline.models import Activity
 from nukipa.core.paging import page_of
+from nukipa.core.wording import label
 
 TIMELINE_PAGE = 20
 
@@ -21,7 +22,10 @@ class Told:
 
 def tell(activity: Activity) -> Told:
     kind = kinds[activity.kind]
-    return Told(activity, kind.icon, kind.tell(activity.body))
+    is_emptied = activity.body.get("erased") and activity.kind != "erased"
+    return Told(
+        activity, kind.icon, Story(f"{label(activity.kind)} (erased)") if is_emptied else kind.tell(activity.body)
+    )
 
 
 def timeline_page(contact_id: UUID, cursor: str | None = None) -> dict[str, Any]:

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet, TextField
+from django.db.models.functions import Cast
+from django.db.models.lookups import IRegex
 
 
 @dataclass(frozen=True)
 class Subject:
-    """The person, as known before anything is erased."""
+    """The person, as known before anything is erased. Retention treats a whole batch of people as one."""
 
     contact_id: UUID
     # Their own id, and those of records that were merged into it.
@@ -18,8 +20,15 @@ class Subject:
     # Every email and phone that is or was theirs.
     addresses: Sequence[str]
     name: str
+    # A PostgreSQL pattern that finds them in text, however their number is spaced. Empty where nothing is searched.
+    pattern: str = ""
+
+    def mentioned_in(self, rows: QuerySet[Any], *names: str) -> QuerySet[Any]:
+        found = (IRegex(Cast(name, TextField()), self.pattern) for name in names)
+        return rows.filter(Q(*found, _connector=Q.OR)) if self.pattern else rows.none()
 
 
+REDACTED_IN_THE_DATABASE = "It is append-only. The database function redact_contacts() empties its rows."
 Rows = Callable[[Subject], QuerySet[Any]]
 
 
@@ -45,6 +54,8 @@ class Holding:
 holdings: dict[type[Model], Holding] = {}
 # Each names the outside systems that have had the person's data from us.
 recipients: list[Callable[[Subject], Iterable[str]]] = []
+# Text and JSON fields of other people's rows, or of nobody's, in which the person may be named.
+may_mention: dict[type[Model], Sequence[str]] = {}
 
 
 def declare(model: type[Model], label: str, **how: Any) -> None:

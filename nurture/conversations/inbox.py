@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from classify.llm.access import ai_access
+from classify.llm.access import ai_access, why_no_ai_for
 from classify.replies.advice import ask_for_advice
 from crm.consents import opt_outs
 from crm.consents.models import Refusal
@@ -158,7 +158,7 @@ def _lift_hold(contact: Contact, is_opt_out: bool) -> None:
 def advise(run: Run) -> None:
     """The model's view is shown, and moves nothing. Only a suspected opt-out holds automation."""
     message, access = Message.objects.get(pk=run.job.arguments["message_id"]), ai_access()
-    if access is None:
+    if access is None or why_no_ai_for(run.contact_id):
         return
     ours = replies.sent_to(message.contact, Channel.SMS).filter(pk__lt=message.pk).first()
     advice = ask_for_advice(access, ours.body if ours else "", message.body)

@@ -29,7 +29,7 @@ DURATIONS = ("retarget_after_seconds", "pivot_after_seconds", "follow_up_after_s
 
 def _opened(request: MemberRequest, rows: list[Any]) -> dict[str, Any]:
     """The lead beside the list: the one asked for, else the first. It stays put while the list moves."""
-    contact = Contact.objects.filter(pk__in=[parse_id(request.GET.get("contact"))]).first()
+    contact = Contact.objects.filter(pk__in=[parse_id(request.GET.get("contact") or request.GET.get("pinned"))]).first()
     contact = contact or next((row.contact for row in rows), None)
     if contact is None:
         return {}

@@ -112,6 +112,8 @@ def ask(case: Case) -> Verdict:
 
 @check(10)
 def address_is_open(case: Case) -> Verdict:
+    if case.contact.erased_at:
+        return Block("This person has been erased.")
     noun = "email address" if case.is_email else "phone number"
     if case.address is None:
         return Block(f"The lead has no {noun}.")

@@ -145,6 +145,9 @@ def _mark(claimed: Message, outcome: str | Exception) -> None:
     message = Message.objects.get(pk=claimed.pk)
     if message.status not in (MessageStatus.SENDING, MessageStatus.UNKNOWN):
         return  # A receipt has overtaken us.
+    if contact.erased_at:  # The provider's answer may quote the address.
+        outcomes.settle(message, contact, MessageStatus.SENT if isinstance(outcome, str) else MessageStatus.UNKNOWN)
+        return
     is_in_doubt = message.status == MessageStatus.UNKNOWN or _was_handed_over_before(claimed)
     if isinstance(outcome, str):
         message.external_id = outcome

@@ -8,7 +8,7 @@ from tests.support.cast import Api
 from tests.support.world import all_routes, build_world, filled
 
 PUBLIC = re.compile(
-    r"/(\^|admin/|api/(schema|docs)/|login/|logout/|password/|setup/|invitations/|f/|u/|confirm/|hooks/|workspaces/)"
+    r"/(\^|admin/|api/(schema|docs)/|login/|logout/|password/|setup/|invitations/|f/|u/|confirm/|your-data/|hooks/|workspaces/)"
 )
 ROUTES = [(route, view) for route, view in all_routes() if not PUBLIC.match(route)]
 API = [route for route, _ in ROUTES if route.startswith("/api/")]
@@ -21,7 +21,9 @@ ADMINS_READ = re.compile(
 ADMINS_WRITE = re.compile(
     r"/api/v1/(context-documents|custom-fields|routing-rules|pipeline|forms|sequences|messages/release|members|workspace)/|/api/v1/scoring/$|(/api/v1)?/approvals/|/outbox/release|/(forms|sequences)/.*(delete|switch)"
 )
-REPS_READ = re.compile(r"/(leads|companies|deals)/new/|/leads/.*/merge/|(/api/v1)?/(im|ex)ports/|/tasks/<")
+REPS_READ = re.compile(
+    r"/(leads|companies|deals)/new/|/leads/.*/(merge|privacy)/|(/api/v1)?/privacy|(/api/v1)?/(im|ex)ports/|/tasks/<"
+)
 VIEWERS_WRITE = re.compile(r"/api/v1/replies/|/notifications/|/settings/profile/|/leads/columns/")
 ODD_VALUES = [None, True, -1, 10**30, 1.5, "", "x" * 300, "'\"<{%", [], [None], [[1]], {}, {"a": {"b": []}}]
 

@@ -4,6 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from nukipa.core.actors import Actor, Role
@@ -82,8 +83,11 @@ def cancel_job(actor: Actor, job_id: UUID) -> Job:
 
 
 def cancel_jobs_of(contact_ids: Collection[UUID]) -> None:
-    jobs = Job.objects.filter(contact_id__any=contact_ids, status__in=OPEN)
-    jobs.update(status=JobStatus.CANCELLED, due_at=None, finished_at=timezone.now())
+    cancel_all(Job.objects.filter(contact_id__any=contact_ids))
+
+
+def cancel_all(jobs: QuerySet[Job]) -> None:
+    jobs.filter(status__in=OPEN).update(status=JobStatus.CANCELLED, due_at=None, finished_at=timezone.now())
 
 
 def latest_job(kind: str, contact_id: UUID | None = None) -> Job | None:

@@ -96,8 +96,9 @@ def _reply(mail: IncomingMail, contact: Contact | None, original: Message | None
     )
     for address in addresses:
         opt_outs.lock_holders(address, also=contact.pk if contact else None)
+    contact = contact and lock_contact(contact.pk)
+    contact = None if contact and contact.erased_at else contact
     if contact:
-        contact = lock_contact(contact.pk)
         message = replies.store_reply(
             THE_LEAD,
             contact,
