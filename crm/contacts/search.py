@@ -23,8 +23,9 @@ from django.db.models.lookups import Exact
 from django.utils.datastructures import MultiValueDict
 
 from crm.contacts import fields, identity, tags
-from crm.contacts.models import SORTS, Contact, LeadState, Stage, Status, Tier
+from crm.contacts.models import SORTS, Contact, LeadState, OtherAddress, Stage, Status, Tier
 from crm.custom_fields import checking
+from crm.custom_fields.models import FieldType
 from crm.imports.models import ImportRow
 from nukipa.core import values
 from nukipa.core.errors import invalid
@@ -47,7 +48,7 @@ def _id(value: str) -> Any:
 
 def _phone(value: str) -> str | None:
     """An unescaped + arrives in a query as a space."""
-    return fields.phone(f"+{value[1:]}" if value.startswith(" ") else value)
+    return fields.phone(values.required_line(f"+{value[1:]}" if value.startswith(" ") else value))
 
 
 def _score(value: str) -> int:
@@ -61,7 +62,7 @@ def _midnight(value: str, days_later: int = 0) -> datetime:
 
 
 def _text(value: str) -> str:
-    return "" if value == NONE else values.line(value, 500)
+    return values.line(value, 500)
 
 
 # Parameter: lookup, cleaner, and whether `none` asks for the rows with no value.
@@ -147,17 +148,19 @@ def filters_from_json(given: Any) -> dict[str, list[str]]:
     return found
 
 
-def condition_on(name: str, given: Sequence[str]) -> Q:
-    """For one of COLUMNS: any of the given values."""
+def condition_on(name: str, given: Sequence[str], asked_as: str = "") -> Q:
+    """For one of COLUMNS: any of the given values. `asked_as` is the parameter to blame, if it is another."""
     lookup, clean, has_none = COLUMNS[name]
     either = Q()
     for value in given:
         if has_none and value.lower() == NONE:
             either |= Q(**{lookup.removesuffix("__gte"): None})
             continue
-        cleaned = values.clean_field(name, value, clean)
+        cleaned = values.clean_field(asked_as or name, value, clean)
         if name in ("email", "phone"):
             either |= identity.having(cleaned)
+        elif clean is _text and cleaned == NONE:  # Trackers also send the word itself. Reports count both as one.
+            either |= Q(**{f"{lookup}__in": ["", NONE]})
         else:
             either |= (
                 Q(is_spam=False) | Q(is_spam=None) if name == "is_spam" and not cleaned else Q(**{lookup: cleaned})
@@ -179,7 +182,15 @@ def find_contacts(filters: Filters) -> QuerySet[Contact]:
         for name, given in filters.items()
         if name.startswith("custom.") and name not in ranges
     ]
-    return _narrow(contacts, terms[:MOST_TERMS], wanted_tags, custom) if terms or wanted_tags or custom else contacts
+    matching = _matching(terms[:MOST_TERMS], wanted_tags, custom)
+    if len(terms) == 1 and (ids := _with_second_address(terms[0])):
+        matching |= Q(pk__in=ids) & _matching([], wanted_tags, custom)
+    return contacts.filter(matching)
+
+
+def _with_second_address(part: str) -> list[UUID]:
+    """Only merges leave these, so there are few to look through."""
+    return list(OtherAddress.objects.filter(address__contains=part.lower()).values_list("contact_id", flat=True)[:FEW])
 
 
 def _terms(query: str) -> list[str]:
@@ -207,7 +218,9 @@ def _readings(name: str, value: str) -> Iterator[Any]:
     """A query cannot say whether 42 is text or a number, so it matches both."""
     yield value
     if field := checking.definitions().get(name.removeprefix("custom.")):
-        yield values.clean_field(name, value, partial(checking.typed, field))
+        # Leads and saved views may hold an option that has been taken out.
+        with suppress(*([ValidationError] if field.type == FieldType.CHOICE else [])):
+            yield values.clean_field(name, value, partial(checking.typed, field))
     with suppress(ValueError, RecursionError, ValidationError):
         parsed = json.loads(value)
         if isinstance(parsed, int | float):
@@ -215,9 +228,9 @@ def _readings(name: str, value: str) -> Iterator[Any]:
             yield parsed
 
 
-def _narrow(
-    contacts: QuerySet[Contact], terms: list[str], wanted_tags: list[str], custom: list[list[dict[str, Any]]]
-) -> QuerySet[Contact]:
+def _matching(terms: list[str], wanted_tags: list[str], custom: list[list[dict[str, Any]]]) -> Q:
+    if not (terms or wanted_tags or custom):
+        return Q()
     with connection.cursor() as cursor:
         cursor.execute(
             "SELECT cardinality(ids), ids::text FROM contact_candidates(%s::text[], %s::text[], %s, %s) AS ids",
@@ -225,12 +238,12 @@ def _narrow(
         )
         count, ids = cursor.fetchone()
     if count <= FEW:
-        return contacts.filter(_sql("contacts_contact.id = ANY(%s::uuid[])", ids))
-    for term in terms:
-        contacts = contacts.filter(_sql("contacts_contact.search_text LIKE search_pattern(%s)", term))
-    for alternatives in custom:
-        contacts = contacts.filter(Q(*(Q(custom__contains=each) for each in alternatives), _connector=Q.OR))
-    return contacts.filter(tags__contains=wanted_tags) if wanted_tags else contacts
+        return Q(_sql("contacts_contact.id = ANY(%s::uuid[])", ids))
+    return Q(
+        *(_sql("contacts_contact.search_text LIKE search_pattern(%s)", term) for term in terms),
+        *(Q(*(Q(custom__contains=each) for each in alternatives), _connector=Q.OR) for alternatives in custom),
+        Q(tags__contains=wanted_tags) if wanted_tags else Q(),
+    )
 
 
 def _sql(condition: str, parameter: str) -> RawSQL:

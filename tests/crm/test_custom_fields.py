@@ -88,3 +88,10 @@ def test_an_import_reads_cells_as_people_write_them_and_keeps_what_does_not_fit(
         {"seats as typed": "lots", "renews": "2031-03-02", "vip": False},
     ]
     assert run_import(api, file)["counts"]["unchanged"] == 2
+
+
+def test_an_option_that_was_taken_out_can_still_be_filtered_by(api, acme, fields):
+    api.contact(custom={"plan": "Free"})
+    view = api.post("saved-views/", {"name": "Free", "filters": {"custom.plan": "Free"}})
+    api.patch(f"custom-fields/{fields['plan']['id']}/", {"options": ["Pro"]})
+    assert "ada@example.com" in acme.browser().get(view["url"]).text

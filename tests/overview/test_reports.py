@@ -63,3 +63,10 @@ def test_every_bar_leads_to_exactly_what_it_counts(api, acme, contexts, scope):
                 assert len(api.list(f"contacts/?{query}&page_size=200")) == each["count"], each
             else:
                 assert len(browser.get(each["link"]).context["columns"][0]["page"].rows) == each["count"]
+
+
+def test_a_campaign_called_none_is_counted_and_listed_with_the_blank_ones(api):
+    api.contact(utm_campaign="none")
+    api.contact("bob@example.com")
+    (bar,) = api.get("reports/")["campaigns"]
+    assert bar["count"] == len(api.list(f"contacts/?{bar['link'].partition('?')[2]}")) == 2
