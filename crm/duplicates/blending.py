@@ -20,9 +20,10 @@ CHOOSABLE = {
     "address": "Address",
 }
 KEYED = ("custom", "social_links")
-FILLED_IF_BLANK = ("score_fit", "score_intent", "score_override", "disqualified_reason", "ip_country")
+FILLED_IF_BLANK = ("score_fit", "score_intent", "score_override", "ip_country")
 FIRST_TOUCH = ("source", "source_form_id", *UTM_FIELDS, "referrer_url", "landing_url")
 FUNNEL = [Stage.LEAD, Stage.MQL, Stage.SQL, Stage.DISQUALIFIED, Stage.CUSTOMER]
+STATUS_WEIGHTS = {Status.NEW: 0, Status.UNQUALIFIED: 2, Status.CONVERTED: 3}  # The others weigh 1.
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Line:
         if self.name == "stage":
             return FUNNEL.index(self.theirs) > FUNNEL.index(self.ours)
         if self.name == "status":
-            return self.ours == Status.NEW or self.theirs == Status.UNQUALIFIED != self.ours != Status.CONVERTED
+            return STATUS_WEIGHTS.get(self.theirs, 1) > STATUS_WEIGHTS.get(self.ours, 1)
         return is_blank(self.ours)
 
 
@@ -81,6 +82,7 @@ def blend(survivor: Contact, duplicate: Contact, take: Collection[str], keep: Co
             result.values["company_id"] = duplicate.company_id
     result.values |= {name: getattr(duplicate, name) for name in FILLED_IF_BLANK if is_blank(getattr(survivor, name))}
     result.values |= _together(survivor, duplicate)
+    result.values |= _history_of_the_axes(result.values, survivor, duplicate)
     _keep_first_touch(result, *sorted([survivor, duplicate], key=lambda contact: contact.created_at))
     addresses = [each for one in (survivor, duplicate) for each in (one.email, one.phone, *one.other_addresses)]
     main = (None, result.values.get("email"), result.values.get("phone"))
@@ -100,6 +102,19 @@ def _together(survivor: Contact, duplicate: Contact) -> dict[str, Any]:
         "is_spam_decided": judged.is_spam_decided,
         "do_not_contact": survivor.do_not_contact or duplicate.do_not_contact,
         "email_opted_out": survivor.email_opted_out or duplicate.email_opted_out,
+        "archived_at": survivor.archived_at and duplicate.archived_at,
+    }
+
+
+def _history_of_the_axes(chosen: dict[str, Any], survivor: Contact, duplicate: Contact) -> dict[str, Any]:
+    """When and why a stage or status came about goes with it. Reports judge the scoring by the closing tier."""
+    staged = survivor if survivor.stage == chosen["stage"] else duplicate
+    judged, other = (survivor, duplicate) if survivor.status == chosen["status"] else (duplicate, survivor)
+    return {
+        "stage_changed_at": staged.stage_changed_at,
+        "closing_tier": staged.closing_tier,
+        "disqualified_reason": judged.disqualified_reason or other.disqualified_reason,
+        "hot_since": min(filter(None, (survivor.hot_since, duplicate.hot_since)), default=None),
     }
 
 

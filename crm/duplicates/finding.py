@@ -3,7 +3,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import connection, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Func, Q, QuerySet, TextField, Value
 
 from crm.contacts.models import Contact
 from crm.contacts.search import find_contacts
@@ -26,7 +26,7 @@ WITH people AS (
     SELECT id, is_test, phone, company_id, search_fold(first_name) AS given, search_fold(last_name) AS family,
         CASE WHEN email ~ '@(gmail|googlemail)\.com$' THEN replace(regexp_replace(email, '[+@].*', ''), '.', '')
             ELSE regexp_replace(email, '\+[^@]*', '') END AS mailbox
-    FROM contacts_contact WHERE {among}
+    FROM contacts_contact WHERE erased_at IS NULL AND {among}
 ), keyed AS (
     SELECT id, is_test, given, family, way, key, count(*) OVER (PARTITION BY way, key) AS alike
     FROM people, LATERAL (VALUES
@@ -64,7 +64,9 @@ def look_around(contact_id: UUID) -> None:
         return
     near = [Contact.objects.filter(phone=contact.phone)] if contact.phone else []
     if contact.company_id and contact.first_name and contact.last_name:
-        near.append(Contact.objects.filter(company_id=contact.company_id))
+        # A large company has more people than are compared.
+        name = Func(Value(contact.full_name), function="search_fold", output_field=TextField())
+        near.append(Contact.objects.filter(company_id=contact.company_id, search_text__startswith=name))
     if contact.email and "+" in contact.email:
         near.append(
             find_contacts({"q": [f"{contact.email.partition('+')[0]} @{contact.email.rpartition('@')[2]}"[:200]]})
@@ -78,6 +80,19 @@ def suggest(one: UUID, other: UUID, reason: str) -> None:
     pair = Suggestion(first_id=min(one, other), second_id=max(one, other), reason=reason)
     Suggestion.objects.bulk_create([pair], ignore_conflicts=True)
     announce("duplicates")
+
+
+def hand_over(duplicate_id: UUID, survivor_id: UUID) -> None:
+    """What was suggested or dismissed about a third contact holds for the survivor."""
+    pairs = Suggestion.objects.filter(involving(duplicate_id))
+    moved = []
+    for pair in pairs.exclude(involving(survivor_id)):
+        first_id, second_id = sorted({pair.first_id, pair.second_id, survivor_id} - {duplicate_id})
+        moved.append(
+            Suggestion(first_id=first_id, second_id=second_id, reason=pair.reason, is_dismissed=pair.is_dismissed)
+        )
+    pairs.delete()
+    Suggestion.objects.bulk_create(moved, ignore_conflicts=True)
 
 
 @transaction.atomic

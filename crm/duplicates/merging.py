@@ -18,7 +18,7 @@ from crm.contacts.models import Contact, OtherAddress
 from crm.contacts.services import lock_contacts, save_edits
 from crm.duplicates import finding
 from crm.duplicates.blending import Blend, blend, lines
-from crm.duplicates.models import FormerContact, Suggestion
+from crm.duplicates.models import FormerContact
 from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.errors import Conflict, invalid
@@ -30,14 +30,12 @@ from nukipa.core.live.announcements import EVERYTHING, announce
 from nukipa.core.notifications.models import Notification
 from nukipa.core.tenancy.scope import lock_name
 
-CLEANERS = {
-    "duplicate": values.reference_to(Contact, required=True),
-    "take": values.list_of(values.required_line, most=1000),
-    "keep": values.list_of(values.required_line, most=1000),
-}
+CLEANERS = {"duplicate": values.reference_to(Contact, required=True)}
 
 
 def why_not(survivor: Contact, duplicate: Contact) -> str:
+    if survivor.erased_at or duplicate.erased_at:
+        return "One of them was erased, and must not be linked to a person again."
     if survivor.is_test != duplicate.is_test:
         return "One is a test contact and the other is real. Their messages must not be mixed."
     return ""
@@ -52,14 +50,18 @@ def merge(actor: Actor, survivor_id: UUID, given: Mapping[str, Any]) -> Contact:
     if (duplicate_id := fields["duplicate"].pk) == survivor_id:
         raise invalid("duplicate", "This is the same contact, or it has been merged into it already.")
     locked = {contact.pk: contact for contact in lock_contacts([survivor_id, duplicate_id])}
+    if len(locked) < 2:
+        raise Conflict("One of them has just been deleted.")
     survivor, duplicate = locked[survivor_id], locked[duplicate_id]
     if refusal := why_not(survivor, duplicate):
         raise Conflict(refusal)
     known = [line.name for line in lines(survivor, duplicate)]
-    for name in ("take", "keep"):
-        values.clean_field(name, fields.get(name), values.list_of(lambda each: values.choice(each, known), most=1000))
+    field_names = values.list_of(lambda each: values.choice(each, known), most=1000)
+    take, keep = (values.clean_field(name, given.get(name), field_names) for name in ("take", "keep"))
+    if both := set(take) & set(keep):
+        raise invalid("keep", f"{min(both)} is also in take.")
 
-    blended = blend(survivor, duplicate, fields.get("take", ()), fields.get("keep", ()))
+    blended = blend(survivor, duplicate, take, keep)
     withdrawals = _withdrawals(survivor) | _withdrawals(duplicate)
     ids = {"contact_id": survivor_id, "duplicate_id": duplicate_id}
     publish("crm.contact.merging", ids | {"both": list(ids.values())}, actor=actor, contact_id=survivor_id)
@@ -73,7 +75,7 @@ def merge(actor: Actor, survivor_id: UUID, given: Mapping[str, Any]) -> Contact:
 
 
 def _move_rows(actor: Actor, survivor_id: UUID, duplicate_id: UUID) -> None:
-    Suggestion.objects.filter(finding.involving(duplicate_id)).delete()
+    finding.hand_over(duplicate_id, survivor_id)
     OtherAddress.objects.filter(contact_id__in=[survivor_id, duplicate_id]).delete()
     for unlinked in (Job.objects.all(), Notification.objects.all(), Event.objects.exclude(due_at=None)):
         unlinked.filter(contact_id=duplicate_id).update(contact_id=survivor_id)
@@ -85,7 +87,7 @@ def _move_rows(actor: Actor, survivor_id: UUID, duplicate_id: UUID) -> None:
 
 def _save(actor: Actor, survivor: Contact, duplicate: Contact, blended: Blend) -> None:
     plain = dict(blended.values)
-    moves = {name: plain.pop(name) for name in ("stage", "status")}
+    moves = {name: to for name in ("stage", "status") if (to := plain.pop(name)) != getattr(survivor, name)}
     tags = survivor.tags + [tag for tag in duplicate.tags if tag not in survivor.tags]
     edit = apply_fields(survivor, moves | {"reason": "Two records of this person were merged."})
     edit.set(**plain, tags=tags)

@@ -1,8 +1,9 @@
 """What a merge of two contacts does to their enrolments and messages."""
 
+from datetime import datetime
 from itertools import groupby
 
-from django.db.models import Value
+from django.db.models import Q, Value
 from django.db.models.functions import Replace
 
 from crm.consents.ledger import Standing
@@ -16,6 +17,10 @@ from nurture.sequences import enrolling
 from nurture.sequences.causes import GOVERNED, cancelling_cause
 from nurture.sequences.models import Enrollment, EnrollmentStatus
 
+IS_THEIR_ANSWER = Q(kind__in=["email_received", "sms_received"]) | Q(
+    kind="call_completed", body__outcome="not_interested"
+)
+
 
 @at_once("crm.contact.merging")
 def keep_one_enrolment_for_each_sequence(event: Event) -> None:
@@ -25,12 +30,14 @@ def keep_one_enrolment_for_each_sequence(event: Event) -> None:
     enrollments = Enrollment.objects.filter(contact_id__in=both).select_related("sequence").order_by("sequence_id")
     for _, group in groupby(enrollments, key=lambda each: each.sequence_id):
         ranked = sorted(group, key=lambda each: (_steps_taken(each), each.is_live, str(each.contact_id) == survivor_id))
+        live = [each for each in ranked if each.is_live]
+        is_paused = any(each.status == EnrollmentStatus.PAUSED for each in live)
         for position, enrollment in enumerate(ranked):
             # Going on would repeat what the other record has had.
             if enrollment.is_live and any(other.contact_id != enrollment.contact_id for other in ranked[position:]):
                 _cancel(event, enrollment)
-        for extra in [each for each in ranked if each.is_live][:-1]:
-            _cancel(event, extra)
+        if len(live) == 2 and live[-1].is_live:
+            _keep_waiting(event, live[-1], is_paused, live[0].not_before)
     # A send key names its contact. Under the old one, the same step could be queued again.
     Message.objects.filter(contact_id=duplicate_id).exclude(enrollment=None).update(
         send_key=Replace("send_key", Value(duplicate_id), Value(survivor_id))
@@ -40,6 +47,16 @@ def keep_one_enrolment_for_each_sequence(event: Event) -> None:
 def _steps_taken(enrollment: Enrollment) -> int:
     sent = enrollment.messages.filter(status__in=MAY_HAVE_LEFT).values_list("step_id", flat=True)
     return len({*enrollment.done_steps, *sent})
+
+
+def _keep_waiting(event: Event, kept: Enrollment, is_paused: bool, away_until: datetime | None) -> None:
+    """A pause or an absence is about the person, whichever record it was on."""
+    if away_until:
+        kept.not_before = max(away_until, kept.not_before or away_until)
+        kept.due_at = kept.due_at and max(kept.due_at, away_until)
+        kept.save(update_fields=["not_before", "due_at"])
+    if is_paused:
+        enrolling.pause(event.actor, kept.pk)
 
 
 def _cancel(event: Event, enrollment: Enrollment) -> None:
@@ -59,3 +76,7 @@ def stop_what_either_would_have_stopped(event: Event) -> None:
     ]
     for cause in filter(None, causes):
         enrolling.end_all(event.actor, contact.pk, EnrollmentStatus.CANCELLED, *cause)
+    for enrollment in enrolling.live_enrollments(contact.pk):
+        if contact.activities.filter(IS_THEIR_ANSWER, created_at__gt=enrollment.created_at).exists():
+            reason = "The lead replied, on a record that was merged with this one."
+            enrolling.end(event.actor, contact, enrollment, EnrollmentStatus.COMPLETED, reason)

@@ -1,13 +1,18 @@
+from datetime import timedelta
 from functools import partial
 
 import pytest
 from django.db import ProgrammingError, connection, transaction
+from django.utils import timezone
 
-from crm.contacts.models import Contact
+from crm.contacts import search
+from crm.contacts.models import ERASED, ERASED_DOMAIN, Contact
+from crm.duplicates import finding
 from crm.timeline.models import Activity
 from nukipa.core.actors import Actor
 from nukipa.core.events import services as events
 from nurture.conversations.states import replay
+from nurture.sequences.models import Enrollment
 from tests.support.database import at_once, run_workers
 from tests.support.importing import run_import
 from tests.support.outreach import ANY_HOUR, deliver, email_step, enroll, link_in, make_sequence, subjects
@@ -127,6 +132,7 @@ def test_a_merge_that_fails_or_is_refused_changes_nothing(api, acme, rival, ada,
     merge(api, ada, ada, 400)
     merge(api, ada, rival.api.contact(), 400)
     merge(api, ada, twin, 400, take=["id"])
+    merge(api, ada, twin, 400, take=["job_title"], keep=["job_title"])
     merge(api, ada, api.contact("test@example.com", is_test=True), 409)
     monkeypatch.setitem(events._at_once, "crm.contact.merged", [lambda event: 1 / 0])
     with pytest.raises(ZeroDivisionError):
@@ -164,3 +170,78 @@ def test_suggestions_find_one_person_but_not_colleagues_and_stay_dismissed(api):
     api.post(f"duplicates/{found[0]['id']}/dismiss/", expect=200)
     run_import(api, "email,phone,first name\nsam@example.com,+12125550100,Sam\n")
     assert len(api.list("duplicates/")) == 3
+
+
+def test_a_reply_on_one_record_ends_what_the_other_was_in_by_then(api, clock):
+    api.patch("workspace/", ANY_HOUR)
+    one, two, three = (api.contact(f"{n}@example.com", phone=f"+1212555010{n}", is_test=True) for n in range(3))
+    before = enroll(api, one, make_sequence(api, email_step("One", 24)))
+    text(api, two, "no thanks, not interested")
+    after = enroll(api, three, make_sequence(api, email_step("Two", 24)))
+    merge(api, one, two)
+    merge(api, one, three)
+    assert [api.get(f"enrollments/{each['id']}/")["status"] for each in (before, after)] == ["completed", "active"]
+
+
+def test_the_reason_for_a_status_and_the_tier_of_a_win_survive(api, ada, twin):
+    api.post(f"contacts/{ada['id']}/status/", {"status": "unqualified", "reason": "No budget"}, 200)
+    assert merge(api, ada, twin)["disqualified_reason"] == "No budget"
+    assert len(api.timeline(ada, "status_change")) == 1
+    won = api.contact("won@example.com")
+    api.post(f"contacts/{won['id']}/score/override/", {"score": 100, "reason": "Keen"}, 200)
+    won = api.patch(f"contacts/{won['id']}/", {"stage": "customer", "status": "converted"})
+    merged = merge(api, ada, won)
+    assert (merged["status"], merged["stage_changed_at"]) == ("converted", won["stage_changed_at"])
+    assert [(bar["label"], bar["converted"]) for bar in api.get("reports/")["tiers"]] == [("Sales ready", 1)]
+
+
+def test_the_erased_are_neither_suggested_nor_merged(api, ada):
+    gone = [api.contact(f"{n}@example.com", company_name="Acme") for n in range(2)]
+    for each in gone:
+        Contact.objects.filter(pk=each["id"]).update(
+            **ERASED, email=f"{each['id']}{ERASED_DOMAIN}", erased_at=timezone.now()
+        )
+    api.post("duplicates/search/", expect=202)
+    run_workers()
+    assert api.list("duplicates/") == []
+    merge(api, ada, gone[0], 409)
+    merge(api, gone[0], ada, 409)
+
+
+def test_a_suggestion_about_a_third_contact_passes_to_the_survivor(api, ada, twin):
+    third = api.contact("third@example.com", phone=twin["phone"])
+    run_workers()
+    merge(api, ada, twin)
+    assert [{each["first"], each["second"]} for each in api.list("duplicates/")] == [{ada["id"], third["id"]}]
+
+
+def test_a_namesake_is_found_in_a_large_company(api, monkeypatch):
+    monkeypatch.setattr(finding, "MOST_CANDIDATES", 2)
+    for number, name in enumerate(["Al", "Bo", "Cy", "Zoë", "zoe"]):
+        api.contact(f"{number}@example.com", first_name=name, last_name="Fox", company_name="Acme")
+    run_workers()
+    assert len(api.list("duplicates/")) == 1
+
+
+@pytest.mark.parametrize("few", [1000, 1])
+def test_search_finds_a_part_of_a_second_address(api, ada, twin, monkeypatch, few):
+    monkeypatch.setattr(search, "FEW", few)
+    others = [api.contact(f"{n}@work.example", tags=["c"])["id"] for n in range(2)]
+    merge(api, ada, twin)
+    for query, expected in {
+        "q=@WORK": {ada["id"], *others},
+        "q=@work&tag=b": {ada["id"]},
+        "q=@work&tag=c": set(others),
+        "q=555-0101": {ada["id"]},
+    }.items():
+        assert {each["id"] for each in api.list(f"contacts/?{query}")} == expected, query
+
+
+def test_a_pause_and_an_absence_pass_to_the_enrolment_that_goes_on(api, ada, twin):
+    sequence, back_at = make_sequence(api, email_step("One", 24)), timezone.now() + timedelta(days=9)
+    kept, spare = (enroll(api, each, sequence) for each in (ada, twin))
+    api.post(f"enrollments/{spare['id']}/pause/", expect=200)
+    Enrollment.objects.filter(pk=spare["id"]).update(not_before=back_at)
+    merge(api, ada, twin)
+    stored = Enrollment.objects.get(pk=kept["id"])
+    assert (stored.status, stored.not_before, stored.due_at) == ("paused", back_at, back_at)
