@@ -16,7 +16,7 @@ ATTRIBUTES: dict[str, tuple[str, Callable[[Contact], list[Any]]]] = {
     "job_title": ("Job title", lambda contact: [contact.job_title]),
     "email_domain": ("Email domain", lambda contact: [(contact.email or "").rpartition("@")[2]]),
     "phone": ("Phone", lambda contact: [contact.phone]),
-    "tag": ("Tag", lambda contact: contact.tags),
+    "tag": ("Tag", lambda contact: list(contact.tags)),
     "utm_source": ("UTM source", lambda contact: [contact.utm_source]),
     "utm_medium": ("UTM medium", lambda contact: [contact.utm_medium]),
     "utm_campaign": ("UTM campaign", lambda contact: [contact.utm_campaign]),
@@ -31,4 +31,5 @@ def attribute_labels() -> dict[str, str]:
 def folded_values(contact: Contact, attribute: str) -> list[str]:
     is_custom = attribute not in ATTRIBUTES
     found = [contact.custom.get(attribute.removeprefix("custom."))] if is_custom else ATTRIBUTES[attribute][1](contact)
+    found += ["yes" if value else "no" for value in found if isinstance(value, bool)]  # As the dashboard shows it.
     return [fold(str(value)) for value in found if value not in (None, "")]

@@ -42,7 +42,7 @@ def follow_a_change(event: Event) -> None:
         _excuse_if_closed(event)
 
 
-@at_once("crm.contact.classified")
+@at_once("crm.contact.classified", "crm.contact.merged")
 def _excuse_if_closed(event: Event) -> None:
     assert event.contact_id
     if responses.owed().filter(contact_id=event.contact_id).exists() and responses.needs_none(
@@ -56,6 +56,8 @@ def keep_the_first_wait(event: Event) -> None:
     waits = list(FirstResponse.objects.filter(contact_id__in=event.payload["both"]).order_by("created_at"))
     if len(waits) == 2:
         waits[0].responded_at = min(filter(None, (each.responded_at for each in waits)), default=None)
+        if waits[0].responded_at is None and waits[0].due_at is None:  # It came before there was a target.
+            waits[0].due_at, waits[0].escalated_at = waits[1].due_at, waits[1].escalated_at
         waits[0].save()
         waits[1].delete()
 

@@ -87,3 +87,17 @@ def test_notifications_go_on_by_email_and_slack_as_each_member_chose(api, acme, 
     ]
     assert len(slack.requests) == 2
     assert slack.requests[1].json["text"].startswith("For Rep: A new lead for you: &lt;!channel&gt; &amp; co.")
+
+
+def test_a_rule_reads_a_yes_or_no_field_as_the_dashboard_shows_it(api):
+    api.post("routing-rules/", {"name": "VIPs", "attribute": "custom.vip", "values": ["Yes"]})
+    assert api.contact(custom={"vip": True})["owner_user_id"]
+    assert api.contact("bob@example.com", custom={"vip": False})["owner_user_id"] is None
+
+
+def test_a_merge_keeps_the_countdown_unless_no_answer_is_owed(api):
+    early, customer = api.contact("a@example.com"), api.contact("b@example.com", stage="customer")
+    api.patch("workspace/", {"first_response_minutes": 30})
+    for survivor, duplicate, owed in ((early, api.contact("c@example.com"), "1"), (customer, early, "0")):
+        api.post(f"contacts/{survivor['id']}/merge/", {"duplicate": duplicate["id"]}, 200)
+        assert api.get("today/")["first_responses"]["count"] == owed
