@@ -77,6 +77,8 @@ def _chosen(given: Mapping[str, Any]) -> QuerySet[Contact]:
 def request_action(actor: Actor, given: Mapping[str, Any]) -> Job:
     actor.require(Role.REP)
     name = values.clean_field("action", given.get("action"), lambda name: values.choice(name, list(actions)))
+    if name == "assign" and "value" not in given:  # A mistyped key must not take every lead from its owner.
+        raise invalid("value", "Give a member's id, or null for nobody.")
     values.clean_field("value", given.get("value"), actions[name].clean)
     selection = selections.select(_chosen(given))
     if not selection.count:

@@ -65,6 +65,8 @@ def _own(actor: Actor, view_id: UUID) -> SavedView:
 def update_view(actor: Actor, view_id: UUID, given: Mapping[str, Any]) -> SavedView:
     view = _own(actor, view_id)
     assign(view, values.clean_fields(given, CLEANERS))
+    if not view.is_shared and view.owner_user_id is None:  # A key made it, and no member could see it again.
+        view.owner_user_id = actor.user_id
     view.save()
     return view
 

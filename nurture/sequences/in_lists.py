@@ -5,6 +5,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import Exists, OuterRef, Q
 
+from crm.consents.ledger import Standing
 from crm.contacts import search
 from crm.contacts.models import Contact, Stage, Status
 from crm.lists import bulk
@@ -12,6 +13,7 @@ from nukipa.core import values
 from nukipa.core.actors import Actor
 from nurture.messaging.models import Message
 from nurture.sequences import enrolling
+from nurture.sequences.causes import GOVERNED
 from nurture.sequences.models import LIVE, Enrollment, EnrollmentStatus, Sequence
 
 OUTCOMES = {
@@ -24,8 +26,8 @@ OUTCOMES = {
 
 
 def enrolled_within(filters: search.Filters) -> Q:
-    first, last = (search.condition_on(f"created_{end}", filters.get(f"enrolled_{end}", [])) for end in ("from", "to"))
-    return first & last
+    ends = {"created_from": "enrolled_from", "created_to": "enrolled_to"}
+    return Q(*(search.condition_on(column, filters.get(name, []), name) for column, name in ends.items()))
 
 
 @search.extra_filter("sequence", "sequence_outcome", "enrolled_from", "enrolled_to")
@@ -48,10 +50,13 @@ def _sequence(value: Any) -> Sequence:
 def _enroll(actor: Actor, contacts: list[Contact], sequence: Sequence) -> int:
     """Nobody looked at these one by one, so it is as careful as the matcher."""
     been_in = set(sequence.enrollments.filter(contact__in=contacts).values_list("contact_id", flat=True))
+    needed = [name for name, channel in GOVERNED.items() if enrolling.relies_on(sequence, channel)]
     enrolled = 0
     for contact in contacts:
         is_closed = contact.stage in (Stage.CUSTOMER, Stage.DISQUALIFIED) or contact.status == Status.UNQUALIFIED
-        if is_closed or contact.is_spam or contact.pk in been_in:
+        if is_closed or contact.is_spam or contact.erased_at or contact.pk in been_in:
+            continue
+        if any(map(Standing(contact.pk).is_withdrawn, needed)):
             continue
         if all(each["type"] == "rate_limit" for each in enrolling.conflicts(contact, sequence)):
             enrolling.begin(actor, contact, sequence)

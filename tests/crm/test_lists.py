@@ -42,6 +42,7 @@ def test_a_bulk_action_runs_in_chunks_on_what_matched_when_it_was_asked(api, acm
         ({"action": "delete", "filters": {}}, "action"),
         ({"action": "stage", "value": "won", "filters": {}}, "value"),
         ({"action": "classify", "filters": {}}, "value"),
+        ({"action": "assign", "owner": "someone", "filters": {}}, "value"),
         ({"action": "tag", "value": "x"}, "ids"),
         ({"action": "tag", "value": "x", "ids": []}, "ids"),
         ({"action": "tag", "value": "x", "filters": {"tga": "a"}}, "filters"),
@@ -58,7 +59,8 @@ def test_bulk_enrolment_passes_over_those_who_said_no_or_have_been_in_it(api, le
         leads[1:], [{"do_not_contact": True}, {"stage": "customer"}, {"is_spam": True}], strict=False
     ):
         api.patch(f"contacts/{lead['id']}/", change)
-    assert act(api, "enroll", sequence["id"], filters={})["result"] == {"done": 7, "changed": 3, "skipped": 4}
+    api.post(f"contacts/{leads[4]['id']}/consents/", {"consent_type": "marketing_email", "granted": False})
+    assert act(api, "enroll", sequence["id"], filters={})["result"] == {"done": 7, "changed": 2, "skipped": 5}
     act(api, "stage", "disqualified", filters={})
     assert {each["status"] for each in api.list("enrollments/")} == {"cancelled"}
 
@@ -91,8 +93,19 @@ def test_no_column_costs_a_query_for_each_row(acme, leads):
     browser.get("/leads/")
     for name in columns.STANDARD:
         with CaptureQueriesContext(connection) as for_five:
-            browser.get(f"/leads/rows/?columns={name}&tag=a")
+            browser.get(f"/leads/rows/?columns={name}&tag=a&q=lead")
         count = len(for_five)
         with CaptureQueriesContext(connection) as for_one:
             browser.get(f"/leads/rows/?columns={name}&tag=a&q=lead1")
         assert count == len(for_one), name
+
+
+def test_a_keys_view_becomes_the_view_of_whoever_makes_it_private(api, acme):
+    view, admin = api.post("saved-views/", {"name": "From a key"}), acme.browser("admin")
+    admin.post(f"/views/{view['id']}/", {"name": "Now mine"})
+    assert "Now mine" in admin.get("/leads/").text
+
+
+@pytest.mark.parametrize("name", ["phone", "email", "enrolled_from", "sequence", "answered", "judged_tier", "owner"])
+def test_a_filter_of_control_characters_is_refused_by_name(api, name):
+    assert list(api.get(f"contacts/?{name}=%01", 400)) == [name]
