@@ -69,6 +69,7 @@ def set_stages(actor: Actor, given: Any) -> None:
     actor.require(Role.ADMIN)
     cleaned = values.clean_field("stages", given, _stages)
     lock_name("deal stages")
+    forget("deal stages")
     if stranded := Deal.objects.exclude(stage__in=[each["key"] for each in cleaned]).first():
         raise Conflict(f"The stage “{stages()[stranded.stage]}” still has deals. Move them first.")
     Pipeline.objects.update_or_create(defaults={"stages": cleaned})

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from classify.llm.models import ContextDocument
 from crm.capture.models import Form
-from crm.contacts.models import Contact, Stage
+from crm.contacts.models import Contact, Stage, Status
 from crm.imports.models import Import
 from crm.routing import responses
 from crm.tasks.services import open_tasks_of
@@ -46,7 +46,9 @@ def sections(actor: Actor, user_id: UUID | None) -> dict[str, Section]:
     hot = Contact.objects.filter(
         theirs("owner_user"), hot_since__gt=timezone.now() - HOT_IS_NEW_FOR, do_not_contact=False
     )
-    hot = hot.exclude(stage__in=[Stage.CUSTOMER, Stage.DISQUALIFIED]).exclude(is_spam=True)
+    hot = hot.exclude(
+        Q(stage__in=[Stage.CUSTOMER, Stage.DISQUALIFIED]) | Q(status=Status.UNQUALIFIED) | Q(is_spam=True)
+    )
     asked = approvals.pending() if actor.is_admin else approvals.pending().filter(requested_by__user_id=str(user_id))
     waits = responses.owed().filter(theirs("contact__owner_user")).select_related("contact")
     found: dict[str, QuerySet[Any]] = {

@@ -35,6 +35,8 @@ def test_today_holds_what_is_mine_or_nobodys_and_due(api, acme, clock):
     assert counts(api, rep) == {"calls": "2", "replies": "2", "tasks": "2", "hot_leads": "2", "approvals": "1"}
     assert counts(api)["calls"] == "3"
     assert "today-approvals" not in acme.browser("rep").get("/").text
+    api.patch(f"contacts/{lead['id']}/", {"status": "unqualified"})
+    assert counts(api, rep)["hot_leads"] == "1"
     clock(days=8)
     assert "hot_leads" not in counts(api)
 
