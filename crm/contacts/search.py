@@ -114,6 +114,17 @@ def _by_import(filters: Filters) -> Q:
     return Q(pk__in=rows.values("contact_id"))
 
 
+@extra_filter("archived")
+def _by_being_archived(filters: Filters) -> Q:
+    states = {"true": Q(archived_at__isnull=False), "false": Q(archived_at=None), "any": Q(pk__isnull=False)}
+    return any_named("archived", filters, states)
+
+
+def as_listed(filters: dict[str, list[str]]) -> dict[str, list[str]]:
+    """The dashboard leaves archived leads out, unless they are asked or searched for."""
+    return filters if "q" in filters else {"archived": ["false"]} | filters
+
+
 @extra_filter("judged_tier")
 def _by_tier_before_closing(filters: Filters) -> Q:
     tiers = {tier: Q(Exact(Coalesce("closing_tier", "score_tier"), tier)) for tier in Tier.values}

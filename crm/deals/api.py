@@ -13,7 +13,7 @@ class DealSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Deal
-        fields = ["id", *services.CLEANERS, "stage_changed_at", "created_at", "updated_at"]
+        fields = ["id", *services.CLEANERS, "stage_changed_at", "archived_at", "created_at", "updated_at"]
 
 
 class DealViewSet(CrudViewSet):

@@ -78,7 +78,8 @@ def update_deal(actor: Actor, deal_id: UUID, given: Mapping[str, Any]) -> Deal:
     if "owner_user_id" in changes:
         contact_fields.check_can_own(deal.owner_user_id)
     deal.updated_at = timezone.now()
-    deal.stage_changed_at = deal.updated_at if "stage" in changes else deal.stage_changed_at
+    if "stage" in changes:
+        deal.stage_changed_at, deal.archived_at = deal.updated_at, None
     deal.save()
     if contact and "contact" in changes:
         record(actor, [Entry(contact, "deal_created", _about(deal))])

@@ -25,7 +25,7 @@ CARDS_PER_STAGE = 30
 
 def deals_matching(query: Any) -> QuerySet[Deal]:
     """By the parameters that the lead list and the reports also use."""
-    deals = Deal.objects.all()
+    deals = Deal.objects.all() if query.get("archived") else Deal.objects.filter(archived_at=None)
     for name in ("owner", "created_from", "created_to"):
         deals = deals.filter(search.condition_on(name, [value for value in query.getlist(name) if value]))
     return deals
@@ -47,6 +47,7 @@ def board(request: MemberRequest) -> HttpResponse:
         if only not in stages or key == only
     ]
     context = {"columns": columns, "is_one_stage": only in stages, "has_deals": Deal.objects.exists()}
+    context["has_archived"] = Deal.objects.exclude(archived_at=None).exists()
     return render(request, "deals/board.html", context)
 
 

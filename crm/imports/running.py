@@ -127,6 +127,8 @@ def preview_job(run: Run) -> None:
 
 def import_job(run: Run) -> None:
     with _job_input(run) as (source, path, options), _opened(path, options, run.report) as (reading, rows):
+        for column in reading["columns"]:  # They served the preview, and would outlive the file.
+            column["samples"] = []
         source.reading, source.preview, source.counts = reading, {}, _count(source.counts, [])
         with run.batch():
             source.save(update_fields=["reading", "preview", "counts"])

@@ -33,6 +33,7 @@ def _more() -> list[Control]:
         ("min_intent", "AI intent", AI_LEVELS),
         ("lead_state", "Conversation", LeadState.choices),
         ("is_spam", "Spam", [("false", "Hide spam"), ("true", "Only spam")]),
+        ("archived", "Archived", [("true", "Only archived"), ("any", "Archived too")]),
         ("created_from", "Added from", "date"),
         ("created_to", "Added until", "date"),
     ]

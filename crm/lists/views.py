@@ -43,7 +43,7 @@ def _chosen_columns(request: MemberRequest, query: QueryDict) -> list[str]:
 
 def _rows_context(request: MemberRequest) -> dict[str, Any]:
     filters = search.filters_in(request.GET, me=request.user.pk)
-    contacts = search.find_contacts(filters)
+    contacts = search.find_contacts(search.as_listed(filters))
     ordering = values.clean_field(
         "ordering", request.GET.get("ordering") or SORTS[0][0], lambda name: values.choice(name, search.ORDERINGS)
     )
@@ -131,7 +131,7 @@ def delete_view(request: MemberRequest, view_id: UUID) -> HttpResponse:
 def act_on_many(request: MemberRequest) -> HttpResponse:
     given: dict[str, Any] = {name: request.POST.get(name) for name in ("action", "value")}
     if "all" in request.POST:
-        given["filters"] = search.filters_in(_list_query(request), me=request.user.pk)
+        given["filters"] = search.as_listed(search.filters_in(_list_query(request), me=request.user.pk))
     else:
         given["ids"] = request.POST.getlist("ids")
     with without_field_names():

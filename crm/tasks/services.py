@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from crm.contacts import fields as contact_fields
 from crm.contacts.models import Contact
-from crm.contacts.services import lock_contact
+from crm.contacts.services import lock_contact, lock_unless_erased
 from crm.tasks.models import Task
 from crm.timeline.services import Entry, record
 from nukipa.core import values
@@ -40,7 +40,7 @@ def create_task(actor: Actor, given: Mapping[str, Any]) -> Task:
     if actor.user_id in {member.user_id for member in working_members()}:
         fields.setdefault("owner_user_id", actor.user_id)
     contact = fields.pop("contact", None)
-    return add_task(actor, contact and lock_contact(contact.pk), **fields)
+    return add_task(actor, contact and lock_unless_erased(contact.pk), **fields)
 
 
 def add_task(actor: Actor, contact: Contact | None, **fields: Any) -> Task:

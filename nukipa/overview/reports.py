@@ -21,6 +21,7 @@ from nurture.sequences.models import Enrollment
 
 SCOPE = ("created_from", "created_to", "owner")
 LONGEST_CHART = 10
+ALSO_ARCHIVED = {"archived": ["any"]}
 NO_SPAM = {"is_spam": ["false"]}
 IS_CUSTOMER = Q(stage=Stage.CUSTOMER)
 
@@ -65,7 +66,7 @@ class Report:
         }
 
     def _link(self, **filters: Any) -> str:
-        return f"/leads/?{urlencode(self._scope | NO_SPAM | filters, doseq=True)}"
+        return f"/leads/?{urlencode(self._scope | NO_SPAM | ALSO_ARCHIVED | filters, doseq=True)}"
 
     def _funnel(self, groups: list[dict[str, Any]]) -> list[Bar]:
         steps = [Stage.LEAD, Stage.MQL, Stage.SQL, Stage.CUSTOMER]
@@ -106,7 +107,7 @@ class Report:
         )
         bars = []
         for row in rows.order_by("-leads", "sequence_id")[:LONGEST_CHART]:
-            link = f"/leads/?{urlencode(scope | {'sequence': row['sequence_id']}, doseq=True)}"
+            link = f"/leads/?{urlencode(scope | ALSO_ARCHIVED | {'sequence': row['sequence_id']}, doseq=True)}"
             more = {name: {"count": row[name], "link": f"{link}&sequence_outcome={name}"} for name in OUTCOMES}
             bars.append(Bar(row["sequence__name"], row["leads"], link, row["replied"], more))
         return bars
@@ -118,7 +119,7 @@ class Report:
             Bar(
                 text,
                 standings[key].count,
-                f"/deals/?{urlencode(self._scope | {'stage': [key]}, doseq=True)}",
+                f"/deals/?{urlencode(self._scope | {'stage': [key], 'archived': ['any']}, doseq=True)}",
                 more={"totals": {currency: str(total) for currency, total in standings[key].totals.items()}},
             )
             for key, text in pipeline.stages().items()

@@ -64,6 +64,8 @@ def write_message(actor: Actor, given: Mapping[str, Any]) -> Message:
         fields["subject"] = reply_subject(contact.messages.all())
         if not fields["subject"]:
             raise invalid("subject", "A first email needs a subject.")
+    if contact.erased_at:  # The gate will say why it is blocked. Its words may be about them.
+        fields |= {"subject": "", "body": "", "media_urls": []}
     return queue(
         actor, contact, origin=Origin.REP.value, send_key=send_key(channel, contact.pk, "rep", new_id()), **fields
     )

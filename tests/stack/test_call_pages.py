@@ -17,6 +17,7 @@ def test_a_signed_text_puts_the_lead_on_top_of_a_live_queue(team, rep):
     expect(rep.locator("#thread")).to_contain_text("What does it cost?")  # The open lead stays while the list moves.
 
     rep.locator("#queue li").first.click()
+    expect(rep.locator("body[data-connected] #thread")).to_contain_text("call me today")
     rep.get_by_role("button", name="Take this call").click()
     expect(rep.get_by_role("link", name="+12125550100")).to_have_attribute("href", "tel:+12125550100")
     rep.get_by_role("button", name="Meeting booked").click()

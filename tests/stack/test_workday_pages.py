@@ -136,10 +136,25 @@ def test_the_palette_the_key_list_and_a_report_lead_where_they_say(team, rep):
         rep.wait_for_selector(f"body[data-connected] {shown}")
     rep.locator(".bar", has_text="SQL").click()
     expect(rep.locator("#rows tbody tr")).to_have_text([re.compile("Zoë")])
+    rep.wait_for_selector("body[data-connected]")
     rep.get_by_label("Search by name").fill("z")
-    rep.wait_for_url("**q=z**")
+    expect(rep).to_have_url(re.compile("q=z"))
     assert "stage=sql&" in f"{rep.url}&"
     assert "stage=customer" in rep.url
+
+
+def test_a_person_gets_their_data_and_is_then_erased(team, rep):
+    ada = lead(team, "Ada", last_name="Byron")
+    for wish in ("A copy of their data", "To be erased"):
+        visit(rep, f"/leads/{ada['id']}/")
+        rep.get_by_role("link", name="Privacy request").click()
+        rep.get_by_label(wish).check()
+        rep.get_by_role("button", name="Ask for approval").click()
+        rep.wait_for_selector("body[data-connected] #request")
+        rep.get_by_role("button", name="Approve").click()
+        expect(rep.locator("#request h2")).to_contain_text("Completed")
+        expect(rep.get_by_role("link", name="Download")).to_have_count(int("copy" in wish))
+    expect(rep.locator("#request h2")).to_contain_text("Anonymized User")
 
 
 @pytest.mark.parametrize("device", [{}, PHONE | {"color_scheme": "dark"}], ids=["desktop", "phone"])
@@ -148,12 +163,12 @@ def test_the_days_pages_fit_the_screen_and_axe_finds_nothing_serious(team, new_p
     team.post("custom-fields/", {"key": "renews", "type": "date"})
     ada = lead(team, "Ada", phone="+12125550100", company_name="Analytical", is_test=True)
     twin = lead(team, "Adaline", phone="+12125550100", is_test=True)
-    team.call("POST", f"contacts/{ada['id']}/sandbox-answer/", {"channel": "sms", "body": "call me today"})
+    team.http.post(f"contacts/{ada['id']}/sandbox-answer/", json={"channel": "sms", "body": "call me today"})
     deal = team.post("deals/", {"name": "Fleet", "amount": 5, "contact": ada["id"], "expected_close": "2020-01-01"})
     page = sign_in(new_page(team.stack.url, bypass_csp=True, **device), team.email)
     paths = ["/", "/deals/", f"/deals/{deal['id']}/", "/reports/", "/duplicates/", f"/companies/{ada['company']}/"]
     paths += [f"/leads/{ada['id']}/", f"/leads/{ada['id']}/merge/?duplicate={twin['id']}", "/calls/", "/inbox/"]
-    for path in [*paths, "/settings/routing/", "/settings/fields/", "/settings/pipeline/", "/leads/?source=api"]:
+    for path in [*paths, "/settings/routing/", "/settings/fields/", "/settings/privacy/", "/leads/?source=api"]:
         visit(page, path)
         assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"], path
         assert serious_faults(page) == [], path

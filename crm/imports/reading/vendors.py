@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 OWN = "Nukipa"
 READ_ONLY = (
-    "id company companyid leadstate leadscore scorefit scoreintent scoretier sourceformid stagechangedat "
+    "other_addresses erased_at archived_at id company companyid leadstate leadscore scorefit scoreintent scoretier sourceformid stagechangedat "
     "lastactivityat updatedat"
 )
 
