@@ -1,7 +1,6 @@
 """HTTP clients with a deadline, a size limit and, for addresses that tenants type, the address guard."""
 
 import os
-import time
 from collections.abc import Iterator
 from functools import cache
 from ssl import SSLContext
@@ -11,39 +10,28 @@ from urllib.parse import urlsplit
 import httpcore2
 import httpx2
 
-from nukipa.core.outbound.addresses import allowed_addresses, require_no_transaction
+from nukipa.core.outbound.addresses import require_no_transaction
+from nukipa.core.outbound.network import Deadline, GuardedNetwork
 
 CONNECT_SECONDS = 10
 
 
-class _GuardedNetwork(httpcore2.SyncBackend):
-    def connect_tcp(self, host: str, port: int, *args: Any, **kwargs: Any) -> httpcore2.NetworkStream:
-        try:
-            *others, last = allowed_addresses(host, port)
-        except OSError as error:
-            raise httpcore2.ConnectError(str(error)) from error
-        for address in others:
-            try:
-                return super().connect_tcp(address, port, *args, **kwargs)
-            except (httpcore2.ConnectError, httpcore2.ConnectTimeout):
-                continue
-        return super().connect_tcp(last, port, *args, **kwargs)
-
-
 class _LimitedBody(httpx2.SyncByteStream):
-    def __init__(self, body: Any, most_bytes: int, deadline: float) -> None:
+    def __init__(self, body: Any, most_bytes: int, deadline: Deadline, is_refused: bool) -> None:
         self._body = body
         self._most_bytes = most_bytes
         self._deadline = deadline
+        self._is_refused = is_refused
 
     def __iter__(self) -> Iterator[bytes]:
+        if self._is_refused:
+            raise httpx2.ReadError("The server compressed its answer, which was not asked for.")
         size = 0
         for chunk in self._body:
             size += len(chunk)
             if size > self._most_bytes:
                 raise httpx2.ReadError(f"The answer is larger than {self._most_bytes:,} bytes.")
-            if time.monotonic() > self._deadline:
-                raise httpx2.ReadTimeout("The answer took too long.")
+            self._deadline.shorten(None, httpx2.ReadTimeout)
             yield chunk
 
     def close(self) -> None:
@@ -56,20 +44,24 @@ def _tls() -> SSLContext:
 
 
 def http_client(*, tenant_address: bool, seconds: float = 20, most_bytes: int = 10_000_000) -> httpx2.Client:
+    """For one request at a time. An answer has `seconds` for its headers, and as long again for its body."""
+    deadline = Deadline(seconds)
+
     def before(request: httpx2.Request) -> None:
         require_no_transaction()
+        deadline.restart()
         # A compressed answer could unpack to far more than the limit.
         request.headers["Accept-Encoding"] = "identity"
 
     def after(response: httpx2.Response) -> None:
-        if tenant_address and response.headers.get("Content-Encoding", "identity") != "identity":
-            raise httpx2.ReadError("The server compressed its answer, which was not asked for.")
-        response.stream = _LimitedBody(response.stream, most_bytes, time.monotonic() + seconds)
+        deadline.restart()
+        is_compressed = response.headers.get("Content-Encoding", "identity") != "identity"
+        response.stream = _LimitedBody(response.stream, most_bytes, deadline, tenant_address and is_compressed)
 
     transport = None
     if tenant_address:
         transport = httpx2.HTTPTransport(verify=_tls())
-        transport._pool = httpcore2.ConnectionPool(ssl_context=_tls(), network_backend=_GuardedNetwork())
+        transport._pool = httpcore2.ConnectionPool(ssl_context=_tls(), network_backend=GuardedNetwork(deadline))
     return httpx2.Client(
         transport=transport,
         verify=_tls(),
