@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from rest_framework.routers import SimpleRouter
 
-urlpatterns: list[URLPattern] = []
+from nukipa.core.webhooks.api import WebhookDeliveryViewSet, WebhookViewSet
+
+router = SimpleRouter(use_regex_path=False)
+router.register("webhooks", WebhookViewSet, "api-webhook")
+router.register("webhook-deliveries", WebhookDeliveryViewSet, "api-webhook-delivery")
+
+urlpatterns = router.urls
