@@ -13,7 +13,7 @@ from nukipa.core.events.models import Event
 from nukipa.core.events.services import at_once
 from nukipa.core.jobs.housekeeping import expire
 from nukipa.core.workspaces.models import current_workspace
-from nurture.messaging import confirmations, sending, services
+from nurture.messaging import confirmations, sending, services, verified  # noqa: F401  (adds a check to the gate)
 from nurture.messaging.email import imap, services_by_api, smtp
 from nurture.messaging.models import Channel, Direction, Message, MessageStatus, Origin, SenderDay
 

@@ -1,0 +1,62 @@
+"""What enrichment knows of a contact, with the source of each value."""
+
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from classify.enrichment.adapters import ADAPTERS
+from classify.enrichment.adapters.base import Data
+from classify.enrichment.filling import is_ours
+from classify.enrichment.models import Answer, CompanyProfile, ContactProfile, Subject
+from crm.contacts.models import Contact
+from nukipa.core.wording import label
+
+LABELS = {"company_name": "Company", "linkedin": "LinkedIn", "github": "GitHub", "email_status": "Email"}
+
+
+def field_label(name: str) -> str:
+    last = name.rpartition(".")[2]
+    if name.startswith("company."):
+        return f"Company {LABELS.get(last, label(last).lower())}"
+    return LABELS.get(last, label(last))
+
+
+def provider_label(name: str) -> str:
+    return ADAPTERS[name].label
+
+
+def verdict_on(contact: Contact) -> Data | None:
+    verdicts = ContactProfile.objects.filter(contact=contact).values_list("verdicts", flat=True).first()
+    return (verdicts or {}).get(contact.email)
+
+
+def describe(contact: Contact) -> dict[str, Any]:
+    """A value that someone has changed since is theirs, and is not listed."""
+    profile = ContactProfile.objects.filter(contact=contact).first() or ContactProfile()
+    ours = {"email_status": verdict} if (verdict := profile.verdicts.get(contact.email)) else {}
+    ours |= {name: profile.found[name] for name in sorted(profile.found) if is_ours(contact, profile.found, name)}
+    if firm := CompanyProfile.objects.filter(company_id=contact.company_id).select_related("company").first():
+        kept = [name for name in sorted(firm.found) if is_ours(firm.company, firm.found, name)]
+        ours |= {f"company.{name}": firm.found[name] for name in kept}
+    listed = [
+        {"field": name, "value": each["value"], "source": each["provider"], "at": datetime.fromisoformat(each["at"])}
+        for name, each in ours.items()
+    ]
+    return {"checked_at": profile.checked_at, "values": listed}
+
+
+def join(survivor_id: UUID, duplicate_id: UUID) -> None:
+    kept, other = (ContactProfile.objects.filter(contact_id=each).first() for each in (survivor_id, duplicate_id))
+    if kept and other:
+        kept.found, kept.verdicts = other.found | kept.found, other.verdicts | kept.verdicts
+        kept.checked_at = kept.checked_at or other.checked_at
+        kept.save()
+        other.delete()
+
+
+def forget_verification(contact_id: UUID) -> None:
+    """A bounce is newer knowledge than any verdict that the address was fine."""
+    Answer.objects.filter(contact_id=contact_id, subject=Subject.EMAIL).delete()
+    if profile := ContactProfile.objects.filter(contact_id=contact_id).first():
+        profile.verdicts = {key: each for key, each in profile.verdicts.items() if each["value"] == "invalid"}
+        profile.save(update_fields=["verdicts"])
