@@ -84,7 +84,7 @@ def _questions(contact: Contact, not_before: datetime | None) -> list[Question]:
 
 def enrich(run: Run, contact: Contact) -> Report:
     """Safe to repeat: what an earlier attempt paid for is in the cache."""
-    findings = {}
+    findings: dict[Subject, waterfall.Finding] = {}
     for question in _questions(contact, run.job.created_at if run.job.arguments.get("refresh") else None):
         if run.job.contact_id:
             run.report(10 + 30 * len(findings), f"Looking up the {question.subject}")
