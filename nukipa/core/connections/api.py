@@ -8,10 +8,12 @@ from rest_framework.response import Response
 
 from nukipa.core.actors import Role
 from nukipa.core.api.views import CrudViewSet
+from nukipa.core.approvals.api import awaiting
+from nukipa.core.approvals.models import Approval
 from nukipa.core.connections import services
 from nukipa.core.connections.models import Connection
 from nukipa.core.connections.polling import request_poll
-from nukipa.core.jobs.api import QueuedSerializer, queued
+from nukipa.core.jobs.api import queued
 
 
 class ConnectionSerializer(serializers.ModelSerializer):
@@ -29,6 +31,11 @@ class ConnectionTestSerializer(serializers.Serializer):
     detail = serializers.CharField()
 
 
+class SyncStartedSerializer(serializers.Serializer):
+    job_id = serializers.UUIDField(required=False)
+    approval_id = serializers.UUIDField(required=False, help_text="In place of `job_id`, for a first sync.")
+
+
 class ConnectionViewSet(CrudViewSet):
     queryset = Connection.objects.all()
     serializer_class = ConnectionSerializer
@@ -43,8 +50,9 @@ class ConnectionViewSet(CrudViewSet):
         works, detail = services.check_connection(self.actor, self.get_object())
         return Response({"ok": works, "detail": detail})
 
-    @extend_schema(request=None, responses={202: QueuedSerializer})
+    @extend_schema(request=None, responses={202: SyncStartedSerializer})
     @action(methods=["post"], detail=True)
     def sync(self, request: Request, pk: UUID) -> Response:
-        """Fetches what is new now, without waiting for the next poll."""
-        return queued(request_poll(self.actor, self.get_object()))
+        """Fetches what is new now, without waiting for the next poll. A CRM's first sync awaits approval."""
+        started = request_poll(self.actor, self.get_object())
+        return awaiting(started) if isinstance(started, Approval) else queued(started)

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from nukipa.core.actors import Actor, Role
+from nukipa.core.approvals.models import Approval
 from nukipa.core.connections.models import Connection
 from nukipa.core.connections.providers import ProviderError
 from nukipa.core.errors import Conflict
@@ -45,7 +46,8 @@ def _poll(connection: Connection) -> str:
     except Exception as error:
         logger.exception("Polling connection %s broke", connection.pk)
         problem = f"An unexpected error ({type(error).__name__}). The server's log has the details."
-    note_health(connection, problem)
+    if problem or not connection.spec.request_sync:
+        note_health(connection, problem)
     pause = PAUSE_AFTER_FAILURE if problem else timedelta(seconds=connection.spec.poll_seconds)
     Connection.objects.filter(pk=connection.pk).update(due_at=timezone.now() + pause)
     return problem
@@ -62,8 +64,10 @@ def note_health(connection: Connection, problem: str) -> None:
         announce("connections")
 
 
-def request_poll(actor: Actor, connection: Connection) -> Job:
+def request_poll(actor: Actor, connection: Connection) -> Job | Approval:
     actor.require(Role.ADMIN)
+    if connection.spec.request_sync:
+        return connection.spec.request_sync(actor, connection)
     if connection.spec.poll is None:
         raise Conflict(f"{connection} has nothing to fetch.")
     return enqueue("poll_connection", actor, {"connection_id": connection.pk})

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from django import forms
 from django.http import HttpRequest, HttpResponse
 
+from nukipa.core.actors import Actor
+from nukipa.core.approvals.models import Approval
 from nukipa.core.connections.models import Connection
+from nukipa.core.jobs.models import Job
 
 
 class ProviderError(Exception):
@@ -29,6 +32,8 @@ class Provider:
     uses_password: Callable[[Connection], bool] = lambda connection: False
     poll: Callable[[Connection], None] | None = None
     poll_seconds: int = 900
+    # For a provider whose poll only queues a job, which notes the health itself. This one starts it on demand.
+    request_sync: Callable[[Actor, Connection], Job | Approval] | None = None
 
 
 providers: dict[str, Provider] = {}

@@ -1,0 +1,11 @@
+"""Who may be given to another system."""
+
+from crm.consents.ledger import Standing
+from crm.consents.models import ConsentType
+from crm.contacts.models import Contact
+
+
+def may_leave(contact: Contact) -> bool:
+    if contact.erased_at or contact.is_test:
+        return False
+    return not Standing(contact.pk).is_withdrawn(ConsentType.THIRD_PARTY)
