@@ -22,6 +22,8 @@ OVERLAP = timedelta(minutes=5)
 # Some changes leave no activity, such as a company's new name, so now and then every contact is compared.
 COMPARE_ALL_EVERY = timedelta(days=1)
 BATCH = 200
+# Webhooks are followed up between batches, so these are small while contacts need calls.
+FEW = 20
 
 
 class Engine:
@@ -140,9 +142,11 @@ class Engine:
             self._set_mark("compared", began)
         rows = Contact.objects.filter(last_activity_at__lte=began, erased_at=None, is_test=False)
         rest = rows.filter(last_activity_at__gte=self._mark("ours"))
-        while batch := list(rest.order_by("last_activity_at", "id")[:BATCH]):
-            moment, last_id = batch[-1].last_activity_at, batch[-1].pk
+        size = FEW
+        while batch := list(rest.order_by("last_activity_at", "id")[:size]):
+            moment, last_id, done = batch[-1].last_activity_at, batch[-1].pk, self.counts.total()
             self._push(batch)
+            size = BATCH if self.counts.total() == done else FEW
             self._set_mark("ours", min(moment, began - OVERLAP))
             self.after_page()
             self._take_notices(ours_too=True)

@@ -1,8 +1,6 @@
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Q
-
 from crm.contacts.models import Contact
 from crm.sync import fields, running
 from crm.sync.models import SYSTEMS, SyncConflict, SyncLink, SyncRun
@@ -42,7 +40,7 @@ def forget_what_the_merge_outdates(event: Event) -> None:
     SyncConflict.objects.filter(link__contact_id__in=event.payload["both"]).delete()
     own = SyncLink.objects.filter(contact_id__in=event.payload["both"])
     own.filter(remote_id=None).delete()
-    own.filter(~Q(problem="")).update(problem="", refused="")
+    own.exclude(problem="").update(problem="", refused="")
 
 
 def _facts(body: dict[str, Any]) -> list[tuple[str, str]]:

@@ -53,7 +53,7 @@ class Arrival:
         link = self.link = links.link_to(self.provider, self.remote.id)  # Again, now under the lock.
         if link.state == LinkState.ERASED:
             return self.outcome
-        if link.remote_changed_at and self.remote.changed_at < link.remote_changed_at:  # Their search lags.
+        if self._is_outdated():
             return self.outcome
         try:
             with transaction.atomic():
@@ -75,6 +75,11 @@ class Arrival:
         link.save()
         self.outcome.contact_id = link.contact_id
         return self.outcome
+
+    def _is_outdated(self) -> bool:
+        """Their search lags behind writes and deletions."""
+        seen, changed_at = self.link.remote_changed_at, self.remote.changed_at
+        return seen is not None and (changed_at <= seen if self.link.state == LinkState.DELETED else changed_at < seen)
 
     def _park(self, error: ValidationError | Conflict) -> None:
         self.problem = values.describe(error) if isinstance(error, ValidationError) else str(error)
@@ -112,7 +117,7 @@ class Arrival:
         edit = Edit(contact)
         if main_id != self.remote.id:
             links.set_main_id(edit, self.provider, self.remote.id)
-        if taken or edit.changes:
+        if taken or edit.changes or link._state.adding:
             won = [name for name in plan.conflicts if name in taken]
             edit.note("sync_in", self._body("updated" if taken else "linked", fields=list(taken), conflicts=won))
             services.save_edits(self.actor, [edit])

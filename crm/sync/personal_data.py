@@ -24,7 +24,9 @@ def _keep_only_ids(subject: Subject, rows: QuerySet[Any]) -> None:
 
 def _systems(subject: Subject) -> list[str]:
     rows = SyncLink.objects.filter(contact_id__in=subject.ids).exclude(remote_id=None).exclude(state=LinkState.DELETED)
-    return sorted({SYSTEMS[provider] for provider in rows.values_list("provider", flat=True)})
+    contacts = Contact.objects.filter(pk=subject.contact_id)
+    by_id = {provider for contact in contacts for provider in VENDORS if links.own_ids(contact, provider)}
+    return sorted(SYSTEMS[provider] for provider in by_id.union(rows.values_list("provider", flat=True)))
 
 
 declare(

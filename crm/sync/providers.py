@@ -76,6 +76,8 @@ class Config(forms.Form):
         chosen = VENDORS[self.provider].default_map | self.cleaned_data["field_map"]
         if not chosen["email"]:
             raise ValidationError("The email must be synced, since records are matched by it.")
+        if len({bool(chosen[name]) for name in VENDORS[self.provider].together}) > 1:
+            raise ValidationError("The first and the last name are written as one, so sync both or neither.")
         used = [name.lower() for name in chosen.values() if name]
         if twice := [name for name in used if used.count(name) > 1]:
             raise ValidationError(f"Two fields lead to {twice[0]}.")

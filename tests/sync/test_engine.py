@@ -164,7 +164,7 @@ def test_an_erasure_during_the_call_leaves_only_the_id(hubspot, api, acme):
 def test_after_a_merge_the_second_record_gives_only_its_opt_out(hubspot, api):
     main, second = (hubspot.fake.add(email=f"{name}@example.com", first_name=name) for name in ("bo", "ek"))
     hubspot.start()
-    survivor, duplicate = api.list("contacts/?ordering=created_at")
+    survivor, duplicate = sorted(api.list("contacts/"), key=lambda contact: contact["email"])
     api.post(f"contacts/{survivor['id']}/merge/", {"duplicate": duplicate["id"]}, 200)
     hubspot.fake.edit(second, first_name="Other", hs_email_optout="true")
     hubspot.sync()
@@ -173,12 +173,13 @@ def test_after_a_merge_the_second_record_gives_only_its_opt_out(hubspot, api):
     hubspot.assert_quiet()
 
 
-def test_an_import_can_be_undone_though_a_lead_of_it_is_parked(hubspot, api):
-    imported, hubspot.fake.refused_value = run_import(api, "email\nbad@example.com\n"), "bad@"
-    hubspot.start()
+def test_undoing_an_import_keeps_its_linked_leads(hubspot, api):
+    key, hubspot.fake.refused_value = hubspot.fake.add(email="bo@example.com", first_name="Bo"), "bad@"
+    imported = run_import(api, f"email,first name,hubspot id\nbad@example.com,,\nbo@example.com,Bodil,{key}\n")
+    hubspot.start(conflict_strategy="manual")
     job = api.post(f"imports/{imported['id']}/undo/", expect=202)["job_id"]
     run_workers()
-    assert api.get(f"jobs/{job}/")["status"] == "succeeded"
+    assert (api.get(f"jobs/{job}/")["status"], hubspot.only()["first_name"]) == ("succeeded", "Bodil")
 
 
 def test_the_field_map_editor(hubspot, api, acme):

@@ -151,6 +151,7 @@ def test_pipedrive_keeps_further_addresses_and_maps_custom_fields(pipedrive, api
     key = pipedrive.fake.add(emails=emails, first_name="Bo", last_name="Ek", custom_fields={field: 12})
     api.post("custom-fields/", {"key": "seats", "type": "number"})
     pipedrive.start(field_map={"custom.seats": field})
+    assert "both or neither" in str(api.patch(pipedrive.path, {"config": {"field_map": {"last_name": ""}}}, 400))
     assert (pipedrive.only()["email"], pipedrive.only()["custom"]) == ("bo@example.com", {"seats": 12})
     pipedrive.edit(pipedrive.only(), email="ek@example.com", last_name="Berg", custom={"seats": 14})
     run_workers()
