@@ -106,5 +106,5 @@ def _written(vendor: Vendor, contact_id: UUID, remote: Remote, sent: Values, is_
 @transaction.atomic
 def park(vendor: Vendor, contact: Contact, remote_id: str | None, reason: str) -> None:
     if lock_contact(contact.pk).erased_at is None:
-        which = {"provider": vendor.connection.provider, "contact": contact, "remote_id": remote_id}
+        which: Values = {"provider": vendor.connection.provider, "contact": contact, "remote_id": remote_id}
         SyncLink.objects.update_or_create(**which, defaults={"problem": reason, "refused": digest(vendor, contact)})

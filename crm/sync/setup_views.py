@@ -6,7 +6,6 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_GET
 
 from crm.contacts.services import OPT_OUTS
 from crm.sync import fields, oauth
@@ -55,7 +54,6 @@ def field_map(request: MemberRequest, name: str) -> HttpResponse:
     return render(request, "sync/fields.html", {"connection": connection, "form": form, "rows": rows})
 
 
-@require_GET
 @member(Role.ADMIN)
 def sign_in(request: MemberRequest, name: str) -> HttpResponse:
     connection = find_connection(name) if name in VENDORS else None
@@ -67,7 +65,6 @@ def sign_in(request: MemberRequest, name: str) -> HttpResponse:
     return redirect(oauth.authorize_url(connection, VENDORS[name].grant, state, verifier))
 
 
-@require_GET
 @member(Role.ADMIN)
 def signed_in(request: MemberRequest) -> HttpResponse:
     begun = request.session.pop(SESSION_KEY, None)

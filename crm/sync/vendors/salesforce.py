@@ -51,7 +51,7 @@ class Salesforce(Vendor):
 
     def _columns(self, kind: str) -> dict[str, str]:
         """A name in the map may start with `Lead.` or `Contact.`, for a field that only one of them has."""
-        columns = {}
+        columns: dict[str, str] = {}
         for ours, theirs in self.map.items():
             only, _, rest = theirs.partition(".")
             if only in self.streams and rest:
