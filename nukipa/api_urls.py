@@ -1,6 +1,8 @@
 from django.urls import include, path
 from rest_framework.routers import SimpleRouter
 
+from agents.briefing.api import BriefingView
+from agents.team.api import UsageView
 from classify.llm import api as llm
 from classify.replies.api import ReadRepliesView
 from classify.scoring import api as scoring
@@ -77,6 +79,8 @@ urlpatterns = [
     path("pipeline/", deals.PipelineView.as_view()),
     path("reports/", overview.ReportView.as_view()),
     path("today/", overview.TodayView.as_view()),
+    path("ai-usage/", UsageView.as_view()),
+    path("briefing/", BriefingView.as_view()),
     path("inbound-email/", messaging.InboundEmailView.as_view()),
     path("events/", capture.BehaviourView.as_view()),
     path("replies/classify/", ReadRepliesView.as_view()),

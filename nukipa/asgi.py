@@ -1,4 +1,7 @@
+import asyncio
 import os
+from importlib import import_module
+from typing import Any
 
 import django
 
@@ -18,10 +21,16 @@ WEB_THREADS = 12
 
 get_resolver().url_patterns  # noqa: B018 - Load the views before the first visitor waits for them.
 
-application = ProtocolTypeRouter(
-    {
-        # Synchronous views serve several times more requests this way than under Django's ASGI handler.
-        "http": WholeBodies(WSGIMiddleware(WSGIHandler(), workers=WEB_THREADS)),  # type: ignore[arg-type]
-        "websocket": AuthMiddlewareStack(LiveConsumer.as_asgi()),
-    }
-)
+# Synchronous views serve several times more requests this way than under Django's ASGI handler.
+views = WholeBodies(WSGIMiddleware(WSGIHandler(), workers=WEB_THREADS))  # type: ignore[arg-type]
+
+
+async def http(scope: Any, receive: Any, send: Any) -> None:
+    if scope["path"] not in ("/mcp", "/mcp/"):
+        return await views(scope, receive, send)
+    # The SDK is large, and most installations never need it.
+    server = await asyncio.to_thread(import_module, "agents.mcp_server")
+    return await server.application(scope, receive, send)
+
+
+application = ProtocolTypeRouter({"http": http, "websocket": AuthMiddlewareStack(LiveConsumer.as_asgi())})

@@ -61,6 +61,8 @@ INSTALLED_APPS = [
     "nurture.sequences",
     "nurture.conversations",
     "nurture.sms",
+    "agents.team",
+    "agents.briefing",
     "nukipa.core.operators.config.OperatorAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -17,6 +17,7 @@ urlpatterns = [
     path("", include("crm.sync.urls")),
     path("", include("crm.privacy.urls")),
     path("", include("nukipa.core.webhooks.urls")),
+    path("", include("agents.urls")),
     path("admin/", admin.site.urls),
     re_path("^healthz/?$", health.alive),
     re_path("^readyz/?$", health.ready),

@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib import admin
 
 from classify.llm import documents
-from classify.llm.models import Classification, ContextDocument
+from classify.llm.models import Classification, ContextDocument, TokenUsage
 from nukipa.core.actors import Actor
 from nukipa.core.operators.base import ReadOnlyAdmin, ServiceAdmin
 
@@ -26,3 +26,6 @@ class ContextDocumentAdmin(ServiceAdmin):
 @admin.register(Classification)
 class ClassificationAdmin(ReadOnlyAdmin):
     list_display = ["created_at", "contact", "score_fit", "score_intent", "is_spam", "model"]
+
+
+admin.site.register(TokenUsage, ReadOnlyAdmin)

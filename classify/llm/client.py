@@ -7,6 +7,7 @@ from typing import Any
 
 import anthropic
 
+from classify.llm import usage
 from classify.llm.access import AiAccess
 from nukipa.core import values
 from nukipa.core.jobs.run import JobFailed, TryAgain
@@ -14,6 +15,7 @@ from nukipa.core.outbound.addresses import PrivateAddress
 from nukipa.core.outbound.http import causes_of, http_client, retry_after_seconds
 
 TIMEOUT_SECONDS = 60
+NOT_A_REPLY = "The answer is not a Messages API reply. Check the connection's base URL."
 UNFINISHED = {
     "refusal": "The model refused to answer.",
     "max_tokens": "The model's answer was cut off at the token limit.",
@@ -30,9 +32,9 @@ class Answer:
 
 
 @contextmanager
-def connected(access: AiAccess) -> Iterator[anthropic.Anthropic]:
+def connected(access: AiAccess, seconds: float = TIMEOUT_SECONDS) -> Iterator[anthropic.Anthropic]:
     """Turns the SDK's errors into TryAgain and JobFailed. Jobs do the retrying, so the SDK does none."""
-    http = http_client(tenant_address=access.is_tenant_address, seconds=TIMEOUT_SECONDS)
+    http = http_client(tenant_address=access.is_tenant_address, seconds=seconds)
     try:
         with anthropic.Anthropic(
             api_key=access.api_key, base_url=access.base_url, max_retries=0, timeout=http.timeout, http_client=http
@@ -59,6 +61,7 @@ def _explanation(error: anthropic.APIStatusError, access: AiAccess) -> str:
 
 
 def ask_for_json(access: AiAccess, system: str, prompt: str, schema: dict[str, Any], max_tokens: int) -> Answer:
+    usage.require_room()
     try:
         with connected(access) as client:
             message = client.messages.create(
@@ -68,15 +71,17 @@ def ask_for_json(access: AiAccess, system: str, prompt: str, schema: dict[str, A
                 messages=[{"role": "user", "content": prompt}],
                 output_config={"format": {"type": "json_schema", "schema": schema}},
             )
+        usage.count("classification", *token_counts(message))
         if message.stop_reason in UNFINISHED:
             raise JobFailed(UNFINISHED[message.stop_reason])
         text = "".join(block.text for block in message.content if block.type == "text")
         model = values.storable(message.model or access.model)[:200]
-        return Answer(text, model, _count(message.usage, "input_tokens"), _count(message.usage, "output_tokens"))
+        return Answer(text, model, *token_counts(message))
     except (AttributeError, TypeError, ValueError) as error:
-        raise JobFailed("The answer is not a Messages API reply. Check the connection's base URL.") from error
+        raise JobFailed(NOT_A_REPLY) from error
 
 
-def _count(usage: object, name: str) -> int | None:
-    count = getattr(usage, name, None)
-    return count if type(count) is int and 0 <= count < 2**31 else None
+def token_counts(message: Any) -> tuple[int | None, int | None]:
+    counts = (getattr(message.usage, name, None) for name in ("input_tokens", "output_tokens"))
+    read, written = (count if type(count) is int and 0 <= count < 2**31 else None for count in counts)
+    return read, written

@@ -57,3 +57,14 @@ class Classification(TenantModel):
         indexes = [
             models.Index(name="classification_by_contact", fields=["workspace", "contact", "requested_at", "id"])
         ]
+
+
+class TokenUsage(TenantModel):
+    month = models.DateField()
+    purpose = models.CharField(max_length=20)
+    calls = models.IntegerField(default=0)
+    input_tokens = models.BigIntegerField(default=0)
+    output_tokens = models.BigIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="token_usage_once", fields=["workspace", "month", "purpose"])]

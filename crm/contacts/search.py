@@ -67,6 +67,7 @@ def _text(value: str) -> str:
 
 # Parameter: lookup, cleaner, and whether `none` asks for the rows with no value.
 COLUMNS: dict[str, tuple[str, values.Cleaner, bool]] = {
+    "id": ("pk", values.row_id, False),
     "email": ("email", values.email, False),
     "phone": ("phone", _phone, False),
     "stage": ("stage", partial(values.choice, allowed=Stage.values), False),

@@ -15,7 +15,7 @@ from nukipa.core.events.services import draft, publish_all
 from nukipa.core.tenancy.bulk import insert_all, quickly, update_rows
 from nukipa.core.tenancy.scope import lock_name
 
-DIRECT_SOURCES = {"dashboard", "admin", "api", "form", "sms", "email", "unsubscribe", "double_opt_in"}
+DIRECT_SOURCES = {"agent", "mcp", "dashboard", "admin", "api", "form", "sms", "email", "unsubscribe", "double_opt_in"}
 ENGAGEMENT = ("engaged_at", "archived_at")
 
 

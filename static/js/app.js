@@ -2,6 +2,7 @@ import "./requests.js";
 import "./live.js";
 import "./alerts.js";
 import "./board.js";
+import "./chat.js";
 import "./confirm.js";
 import "./copy.js";
 import "./drafts.js";

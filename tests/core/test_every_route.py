@@ -8,7 +8,7 @@ from tests.support.cast import Api
 from tests.support.world import all_routes, build_world, filled
 
 PUBLIC = re.compile(
-    r"/(\^|admin/|api/(schema|docs)/|login/|logout/|password/|setup/|invitations/|f/|u/|confirm/|your-data/|hooks/|workspaces/)"
+    r"/(\^|admin/|api/(schema|docs)/|login/|logout/|password/|setup/|invitations/|f/|u/|confirm/|agents/|a2a/|\.well-known/|your-data/|hooks/|workspaces/)"
 )
 ROUTES = [(route, view) for route, view in all_routes() if not PUBLIC.match(route)]
 API = [route for route, _ in ROUTES if route.startswith("/api/")]
@@ -16,7 +16,7 @@ PAGES = [route for route, _ in ROUTES if route not in API]
 METHODS = ("GET", "POST", "PATCH", "PUT", "DELETE")
 
 ADMINS_READ = re.compile(
-    r"/api/v1/(api-keys|audit-log|webhook[\w-]*|sync[\w-]*|enrichment(?!/bulk)[\w-]*|retention-policies|connections|invitations|notifications)/|/settings/(?!profile)|/(forms|sequences)/(new|.*edit)"
+    r"/api/v1/(ai-usage|api-keys|audit-log|webhook[\w-]*|sync[\w-]*|enrichment(?!/bulk)[\w-]*|retention-policies|connections|invitations|notifications)/|/settings/(?!profile)|/(forms|sequences)/(new|.*edit)"
 )
 ADMINS_WRITE = re.compile(
     r"/api/v1/(context-documents|custom-fields|routing-rules|pipeline|forms|sequences|messages/release|members|workspace)/|/api/v1/scoring/$|(/api/v1)?/approvals/|/outbox/release|/(forms|sequences)/.*(delete|switch)"
@@ -24,7 +24,7 @@ ADMINS_WRITE = re.compile(
 REPS_READ = re.compile(
     r"/(leads|companies|deals)/new/|/leads/.*/(merge|privacy)/|(/api/v1)?/privacy|(/api/v1)?/(im|ex)ports/|/tasks/<"
 )
-VIEWERS_WRITE = re.compile(r"/api/v1/replies/|/notifications/|/settings/profile/|/leads/columns/")
+VIEWERS_WRITE = re.compile(r"/api/v1/replies/|/notifications/|/settings/profile/|/leads/columns/|/clara/")
 ODD_VALUES = [None, True, -1, 10**30, 1.5, "", "x" * 300, "'\"<{%", [], [None], [[1]], {}, {"a": {"b": []}}]
 
 
@@ -97,6 +97,8 @@ def test_every_page_renders_full_and_empty(acme, world, rival):
 def test_no_value_of_any_field_breaks_the_api(acme, world, visitor):
     schema = visitor.get("/api/schema/?format=json", headers={"Accept": "application/json"}).json()
     for template, operations in schema["paths"].items():
+        if not template.startswith("/api/"):
+            continue
         path = filled(re.sub(r"\{\w+\}", "<uuid:id>", template), world)
         for method in ("post", "patch"):
             content = operations.get(method, {}).get("requestBody", {}).get("content", {})

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 OWN = "Nukipa"
 READ_ONLY = (
-    "other_addresses erased_at archived_at id company companyid leadstate leadscore scorefit scoreintent scoretier sourceformid stagechangedat "
-    "lastactivityat updatedat"
+    "id company companyid leadstate leadscore scorefit scoreintent scoretier sourceformid stagechangedat "
+    "lastactivityat updatedat otheraddresses erasedat archivedat"
 )
 
 

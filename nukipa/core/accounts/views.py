@@ -56,11 +56,13 @@ class NameForm(forms.Form):
     is_away = forms.BooleanField(label="I am away: route no new leads to me", required=False)
     notifies_by_email = forms.BooleanField(label="Also notify me by email", required=False)
     notifies_by_slack = forms.BooleanField(label="Also notify me in the team's Slack channel", required=False)
+    briefing_by_email = forms.BooleanField(label="Email me my briefing each morning", required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if not settings.HAS_SYSTEM_MAIL:
-            self.fields["notifies_by_email"].help_text = "It takes effect once the operator has set EMAIL_URL."
+            for name in ("notifies_by_email", "briefing_by_email"):
+                self.fields[name].help_text = "It takes effect once the operator has set EMAIL_URL."
         if not find_connection("slack"):
             self.fields["notifies_by_slack"].help_text = "It takes effect once an admin has connected Slack."
 

@@ -19,7 +19,7 @@ from nukipa.core.tenancy.scope import forget, lock_name, once_per_scope, workspa
 from nukipa.core.workspaces.models import Membership
 from nukipa.core.workspaces.services import workspace_ids_of
 
-PREFERENCES = ("is_away", "notifies_by_email", "notifies_by_slack")
+PREFERENCES = ("is_away", "notifies_by_email", "notifies_by_slack", "briefing_by_email")
 
 
 def all_members() -> dict[UUID, Membership]:
@@ -60,7 +60,7 @@ def member_name(user_id: UUID | None) -> str:
 def name_of(actor: Actor) -> str:
     person = member_name(actor.user_id)
     if actor.kind == ActorKind.AGENT:
-        return f"AI, for {person}" if person else "AI"
+        return f"AI, for {person}" if person else f"AI: {actor.label}" if ", for " in actor.label else "AI"
     return person or actor.label or "Nukipa"
 
 

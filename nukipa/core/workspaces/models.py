@@ -38,6 +38,7 @@ class Workspace(models.Model):
     queue_gold_leads = models.BooleanField(default=False)
     first_response_minutes = models.IntegerField(default=0, help_text="0 means no target.")
     enrichment_budget_usd = models.DecimalField(max_digits=12, decimal_places=4, default=Decimal(50))
+    ai_monthly_token_cap = models.BigIntegerField(default=20_000_000, help_text="0 means no cap.")
     shows_checklist = models.BooleanField(default=True)
     # Keys the hashes of suppressed addresses. It is kept with them, so no lost secret can void an opt-out.
     address_key = models.CharField(max_length=40, default=new_token, editable=False)
@@ -89,6 +90,7 @@ class Membership(TenantModel):
     is_away = models.BooleanField(default=False, help_text="Routing passes over them.")
     notifies_by_email = models.BooleanField(default=False)
     notifies_by_slack = models.BooleanField(default=False)
+    briefing_by_email = models.BooleanField(default=False)
 
     class Meta:
         constraints = [

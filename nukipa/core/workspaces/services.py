@@ -59,6 +59,7 @@ SETTINGS: dict[str, values.Cleaner] = {
     "message_angles": values.list_of(partial(values.required_line, longest=500), most=21),
     "queue_gold_leads": values.boolean,
     "first_response_minutes": partial(values.integer, lowest=0, highest=100_000),
+    "ai_monthly_token_cap": partial(values.integer, lowest=0, highest=10**12),
     "shows_checklist": values.boolean,
     "enrichment_budget_usd": _dollars,
 }

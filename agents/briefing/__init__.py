@@ -1,0 +1,1 @@
+"""Each rep's daily briefing."""

@@ -1,0 +1,1 @@
+"""Clara and her specialists."""
