@@ -288,5 +288,7 @@ LOGGING = {
         "django.request": {"level": "ERROR"},
         "django.security.csrf": {"level": "ERROR"},
         "axes": {"level": "ERROR"},
+        # Below this they log the addresses of requests, which hold leads' emails and some providers' keys.
+        **{name: {"level": "WARNING"} for name in ("httpx2", "httpcore2", "anthropic", "mcp")},
     },
 }

@@ -114,7 +114,9 @@ def list_tasks(actor: Actor, params: Json) -> Json:
     if params.get("status"):
         found = found.filter(status__in=[name for name, state in STATES.items() if state == params["status"]])
     page = page_of(found, cursor=values.clean_field("pageToken", params.get("pageToken"), values.line), size=size)
-    tasks = [_task(each) | ({} if params.get("includeArtifacts") else {"artifacts": []}) for each in page.rows]
+    tasks: list[Json] = [
+        _task(each) | ({} if params.get("includeArtifacts") else {"artifacts": []}) for each in page.rows
+    ]
     return {"tasks": tasks, "nextPageToken": page.next or "", "pageSize": size, "totalSize": found.count()}
 
 

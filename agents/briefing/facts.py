@@ -59,4 +59,4 @@ def _item(row: Any) -> Item:
         return Item(row.name, row.get_absolute_url(), row.pk, row.contact_id)
     contact = row if isinstance(row, Contact) else row.contact
     link = contact.get_absolute_url() if contact else "/tasks/"
-    return Item(getattr(row, "title", None) or str(contact), link, row.pk, contact and contact.pk)
+    return Item(getattr(row, "title", None) or str(contact), link, row.pk, contact.pk if contact else None)

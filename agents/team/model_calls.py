@@ -30,7 +30,7 @@ def take_turn(
     request |= {"model": access.model, "max_tokens": MAX_TOKENS}
     try:
         with connected(access, seconds) as client:
-            message = _streamed(client, request, on_text) if on_text else client.messages.create(**request)
+            message: Any = _streamed(client, request, on_text) if on_text else client.messages.create(**request)
         counts = token_counts(message)
         usage.count(purpose, *counts)
         if message.stop_reason in UNFINISHED:

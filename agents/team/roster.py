@@ -65,7 +65,7 @@ SPECIALISTS = (
     Agent(
         "Guardian",
         "consent, erasure and subject exports",
-        "You say what a person has agreed to and what is held on them, and file their requests. You give no legal advice.",
+        "You say what a person agreed to and what is held on them, and file their requests. Give no legal advice.",
         (*FINDING, "get_privacy_record", ASKING),
     ),
     Agent(

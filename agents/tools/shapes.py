@@ -26,7 +26,7 @@ StatusName = Literal["new", "working", "contacted", "qualified", "unqualified", 
 
 
 def contact_named(contact_id: UUID) -> Contact:
-    contact = Contact.objects.filter(pk=contact_id).first() or Contact.objects.get(pk=successor_of(contact_id))
+    contact = Contact.objects.filter(pk=contact_id).first() or Contact.objects.get(pk__in=[successor_of(contact_id)])
     if refusal := why_no_ai_for(contact.pk):
         raise ToolError(refusal)
     return contact

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from tests.support.cast import Api
+from tests.support.database import database_of
 from tests.support.world import all_routes, build_world, filled
 
 PUBLIC = re.compile(
@@ -37,11 +38,6 @@ def needed_role(route, method):
 @pytest.fixture
 def world(acme, anthropic):
     return build_world(acme, anthropic.url)
-
-
-def database_of(owner):
-    tables = owner.execute("SELECT tablename FROM pg_policies WHERE tablename <> 'keys_apikey'").fetchall()
-    return {table: sorted(owner.execute(f"SELECT t::text FROM {table} t").fetchall()) for (table,) in tables}
 
 
 def test_an_outsider_gets_nothing(world, visitor):

@@ -79,3 +79,8 @@ def at_once(*actions):
 
     with ThreadPoolExecutor(len(actions)) as pool:
         return list(pool.map(run, actions))
+
+
+def database_of(owner):
+    tables = owner.execute("SELECT tablename FROM pg_policies WHERE tablename <> 'keys_apikey'").fetchall()
+    return {table: sorted(owner.execute(f"SELECT t::text FROM {table} t").fetchall()) for (table,) in tables}
