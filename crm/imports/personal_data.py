@@ -17,13 +17,15 @@ def _rows(subject: Subject) -> QuerySet[ImportRow]:
 
 def _imports(subject: Subject) -> QuerySet[Import]:
     waiting = Q(file__isnull=False) if subject.pattern else Q(pk__in=[])
-    return Import.objects.filter(waiting | Q(pk__in=_rows(subject).values("source_id")))
+    # A preview outlives its file.
+    shown = subject.mentioned_in(Import.objects.all(), "preview", "reading").values("pk")
+    return Import.objects.filter(waiting | Q(pk__in=shown) | Q(pk__in=_rows(subject).values("source_id")))
 
 
 def _holds_them(source: Import, subject: Subject) -> bool:
     """A workbook cannot be searched as bytes, so the file is read. One that cannot be read may hold anyone."""
     assert source.file
-    needles = [each.casefold() for each in (*subject.addresses, subject.name) if each]
+    needles = [each.casefold() for each in (*subject.addresses, *(name for name in subject.names if len(name) > 4))]
     try:
         with local_copy(source.file) as path:
             rows = open_file(path, Options(**source.options).for_reading).rows()

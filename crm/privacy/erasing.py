@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.db import connection
-from django.db.models import Func, JSONField, TextField, Value
+from django.db.models import F, Func, JSONField, Value
 from django.db.models.functions import Cast
 from django.utils import timezone
 
@@ -24,11 +24,13 @@ ALSO_CLEARED: dict[str, Any] = {
     **dict.fromkeys(("referrer_url", "landing_url", "utm_term", "utm_content"), ""),
 }
 FIELDS = ["email", *ERASED, *ALSO_CLEARED]
-IN_PLACE_OF_A_NAME = "[erased]"
 
 
 def anonymise(actor: Actor, contacts: Sequence[Contact], subject: Subject, keeps_consent_proof: bool) -> None:
     """For locked contacts. Doing it again changes nothing."""
+    for holding in holdings.values():
+        if holding.prepare:
+            holding.prepare(subject)
     # All rows are found first, since erasing one kind can hide the way to another.
     found = [(each, _fixed(each, subject)) for each in holdings.values() if not each.kept_because]
     fresh = [contact for contact in contacts if not contact.erased_at]
@@ -80,13 +82,9 @@ def strike_out_mentions(actor: Actor, subject: Subject) -> None:
         return
     for model, names in may_mention.items():
         for name in names:
-            struck = Func(
-                *(Cast(name, TextField()), Value(pattern), Value(IN_PLACE_OF_A_NAME), Value("gi")),
-                function="regexp_replace",
-                output_field=TextField(),
-            )
             field: Any = model._meta.get_field(name)
-            fitted = Cast(struck, JSONField()) if isinstance(field, JSONField) else Cast(struck, field.clone())
+            function = "struck_json" if isinstance(field, JSONField) else "struck_text"
+            fitted = Cast(Func(F(name), Value(pattern), function=function, output_field=field.clone()), field.clone())
             subject.mentioned_in(model._default_manager.all(), name).update(**{name: fitted})
     with connection.cursor() as cursor:
         cursor.execute(

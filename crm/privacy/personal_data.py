@@ -3,7 +3,7 @@ from django.db.models import QuerySet
 from crm.privacy.models import PrivacyRequest
 from nukipa.core.approvals.models import Approval
 from nukipa.core.files.models import StoredFile
-from nukipa.core.personal_data import Subject, declare
+from nukipa.core.personal_data import Subject, declare, may_mention
 
 
 def _erase(subject: Subject, requests: QuerySet[PrivacyRequest]) -> None:
@@ -14,3 +14,4 @@ def _erase(subject: Subject, requests: QuerySet[PrivacyRequest]) -> None:
 
 
 declare(PrivacyRequest, "Privacy requests", exported=["created_at", "kind", "reason", "completed_at"], erase=_erase)
+may_mention[PrivacyRequest] = ["reason"]

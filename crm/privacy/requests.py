@@ -96,7 +96,7 @@ def _erase(actor: Actor, request: PrivacyRequest, contact: Contact) -> None:
     subject = subjects.subject_of(contact)
     request.inventory = subjects.inventory(subject)
     request.recipients = sorted({*request.recipients, *subjects.outside_systems(subject)})
-    request.reason = "" if contact.erased_at else subjects.without_them(request.reason, contact)
+    request.reason = "" if contact.erased_at else subjects.without_them(request.reason, contact, subject)
     suppressions.suppress(((address, Refusal.ERASED) for address in subject.addresses), "erasure")
     erasing.anonymise(actor, [contact], subject, keeps_consent_proof=False)
     erasing.strike_out_mentions(actor, subject)

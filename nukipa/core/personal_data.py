@@ -14,12 +14,14 @@ from django.db.models.lookups import IRegex
 class Subject:
     """The person, as known before anything is erased. Retention treats a whole batch of people as one."""
 
+    # In a batch, only the first. Finders go by `ids`.
     contact_id: UUID
     # Their own id, and those of records that were merged into it.
     ids: Sequence[UUID]
     # Every email and phone that is or was theirs.
     addresses: Sequence[str]
-    name: str
+    # Every full name that is or was theirs, and is no other contact's.
+    names: Sequence[str]
     # A PostgreSQL pattern that finds them in text, however their number is spaced. Empty where nothing is searched.
     pattern: str = ""
 
@@ -44,6 +46,8 @@ class Holding:
     blanked: Mapping[str, Any] = field(default_factory=dict)
     erase: Callable[[Subject, QuerySet[Any]], object] | None = None
     kept_because: str = ""
+    # Called first, while the contacts still hold their details.
+    prepare: Callable[[Subject], object] | None = None
     # By default, the rows whose `contact_id` is the person's.
     find: Rows | None = None
 

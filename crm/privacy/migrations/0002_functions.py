@@ -16,12 +16,40 @@ CREATE FUNCTION emptied_body(kind text, body jsonb) RETURNS jsonb LANGUAGE sql I
         ELSE '{}' END
 );
 
--- Whole words only, also after a line end as JSON spells it. A needle cannot match JSON's own syntax.
-CREATE FUNCTION mention_pattern(needles text[]) RETURNS text LANGUAGE sql IMMUTABLE RETURN (
-    SELECT '(?:(?<![[:alnum:]_.\\])|(?<=\\[nrt]))(?:'
-        || string_agg(regexp_replace(needle, '([^[:alnum:] ])', '\\\1', 'g'), '|') || ')(?![[:alnum:]_]|\.[[:alnum:]])'
-    FROM unnest(needles) AS needle WHERE length(needle) > 4 AND needle ~ '[@+% ]' AND needle !~ '["\\]'
+-- A name is found over a line end, and as JSON escapes it. A number, given as "+44 2079460958", however it is spaced.
+CREATE FUNCTION needle_pattern(needles text[]) RETURNS text LANGUAGE sql IMMUTABLE RETURN (
+    SELECT string_agg(CASE
+        WHEN needle ~ '^\+[0-9]{1,3} [0-9]{7,}$'
+            THEN '(?:(?:\+|00)?' || substr(split_part(needle, ' ', 1), 2) || '[ ./-]?)?(?:\(0\) ?)?\(?0?'
+            || array_to_string(string_to_array(split_part(needle, ' ', 2), NULL), '[ ()./-]*')
+        ELSE replace(
+            regexp_replace(regexp_replace(needle, '([^[:alnum:] ])', '\\\1', 'g'), '\\(["\\])', '\\\\?\\\1', 'g'),
+            ' ', '(?:\s|\\[nrt])+')
+        END, '|')
+    FROM unnest(needles) AS needle
+    WHERE (length(needle) > 4 AND needle ~ '[@+% ]') OR needle ~ '^[\u3040-\ud7a3]{3,}$'
 );
+
+-- Whole words only, so not in mary-ann@ or Smith-Jones. Scripts that are written without spaces end a word anywhere.
+CREATE FUNCTION mention_pattern(needles text[]) RETURNS text LANGUAGE sql IMMUTABLE RETURN format(
+    '(?:(?<![.%1$s])(?<![%1$s][-+''])|(?<=\\[nrt]))(?:', '0-9a-zA-Z_\u00c0-\u052f\u1e00-\u1fff'
+) || needle_pattern(needles) || format(')(?![.-]?[%s])', '0-9a-zA-Z_\u00c0-\u052f\u1e00-\u1fff');
+
+CREATE FUNCTION struck_text(words text, pattern text) RETURNS text LANGUAGE sql IMMUTABLE
+RETURN regexp_replace(words, pattern, '[erased]', 'gi');
+
+-- String by string, so that no name or number can break the JSON around it.
+CREATE FUNCTION struck_json(whole jsonb, pattern text) RETURNS jsonb LANGUAGE plpgsql IMMUTABLE AS $body$
+BEGIN
+    RETURN coalesce(CASE jsonb_typeof(whole)
+        WHEN 'string' THEN to_jsonb(struck_text(whole #>> '{}', pattern))
+        WHEN 'object' THEN (
+            SELECT jsonb_object_agg(struck_text(key, pattern), struck_json(value, pattern)) FROM jsonb_each(whole))
+        WHEN 'array' THEN (
+            SELECT jsonb_agg(struck_json(part, pattern) ORDER BY place)
+            FROM jsonb_array_elements(whole) WITH ORDINALITY AS parts (part, place))
+    END, whole);
+END $body$;
 
 CREATE FUNCTION write_audit(entry uuid, here uuid, by_user uuid, what text, facts jsonb) RETURNS void LANGUAGE sql
 BEGIN ATOMIC
@@ -72,6 +100,7 @@ MENTIONS = f"""
 DECLARE
     {HERE}
     pattern text := mention_pattern(needles);
+    roughly text := needle_pattern(needles);
     struck integer;
 BEGIN
     IF NOT EXISTS (
@@ -81,10 +110,10 @@ BEGIN
     ) THEN
         RAISE EXCEPTION 'No approved erasure allows this.';
     END IF;
-    UPDATE audit_auditentry SET details = regexp_replace(details::text, pattern, '[erased]', 'gi')::jsonb
-    WHERE workspace_id = here AND details::text ~* pattern;
-    UPDATE timeline_activity SET body = regexp_replace(body::text, pattern, '[erased]', 'gi')::jsonb
-    WHERE workspace_id = here AND body::text ~* pattern;
+    UPDATE audit_auditentry SET details = struck_json(details, pattern)
+    WHERE workspace_id = here AND details::text ~* roughly AND struck_json(details, pattern) <> details;
+    UPDATE timeline_activity SET body = struck_json(body, pattern)
+    WHERE workspace_id = here AND body::text ~* roughly AND struck_json(body, pattern) <> body;
     GET DIAGNOSTICS struck = ROW_COUNT;
     PERFORM write_audit(entry, here, by_user, 'timeline.mentions_redacted', jsonb_build_object('entries', struck));
 END
@@ -137,7 +166,11 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.RunSQL([HELPERS], "DROP FUNCTION emptied_body, mention_pattern, write_audit, require_policy"),
+        migrations.RunSQL(
+            [HELPERS],
+            "DROP FUNCTION emptied_body, mention_pattern, needle_pattern, struck_json, struck_text, write_audit, "
+            "require_policy",
+        ),
         definer_function("redact_contacts(ids uuid[], keeps_proof boolean, by_user uuid, entry uuid)", REDACT, "void"),
         definer_function("redact_mentions(subject uuid, needles text[], by_user uuid, entry uuid)", MENTIONS, "void"),
         definer_function("expire_activities(deleted uuid[], emptied uuid[], entry uuid)", EXPIRE, "void"),
