@@ -12,8 +12,9 @@ from django.utils import timezone
 from crm.consents.models import Consent
 from crm.contacts.models import Contact, Stage
 from crm.deals.models import ANONYMOUS_NAME, CLOSED, Deal
-from crm.privacy import erasing, policies, subjects
+from crm.privacy import erasing, policies, requests, subjects
 from crm.privacy.models import Entity, RetentionAction, RetentionPolicy
+from crm.sync.models import SyncLink
 from crm.timeline.models import Activity
 from nukipa.core.actors import Actor, Role
 from nukipa.core.audit.services import audit
@@ -52,6 +53,9 @@ def due_under(policy: RetentionPolicy) -> QuerySet[Any]:
         is_empty = Q(body__has_key="erased")
         return old.exclude(is_empty & STILL_READ if action == RetentionAction.DELETE else is_empty)
     idle = Contact.objects.filter(~_has_open_deal("pk"), engaged_at__lt=cutoff).exclude(stage=Stage.CUSTOMER)
+    # An erasure needs their addresses to keep them away, and an export would come out empty.
+    unmet = requests.all_requests().filter(completed_at=None)
+    idle = idle.exclude(pk__in=[each.contact_id for each in unmet if each.is_open])
     if action == RetentionAction.DELETE:
         return idle.filter(Q(erased_at=None) | ~_must_stay())
     return idle.filter(archived_at=None) if action == RetentionAction.ARCHIVE else idle.filter(erased_at=None)
@@ -127,6 +131,7 @@ def _apply_to_contacts(policy: RetentionPolicy, idle: QuerySet[Contact]) -> int:
     if policy.action == RetentionAction.DELETE:
         with connection.cursor() as cursor:
             ids = list(locked.exclude(_must_stay()).values_list("pk", flat=True))
+            SyncLink.objects.filter(contact_id__any=ids).update(contact=None)  # Their ids go on keeping sync away.
             cursor.execute("SELECT delete_expired_contacts(%s::uuid[], %s)", [ids, new_id()])
     return len(contacts)
 

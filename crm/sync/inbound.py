@@ -51,7 +51,7 @@ class Arrival:
         contact_id = self.link.contact_id or holder_id
         contact = services.lock_contact(contact_id) if contact_id else None
         link = self.link = links.link_to(self.provider, self.remote.id)  # Again, now under the lock.
-        if link.state == LinkState.ERASED:
+        if link.state == LinkState.ERASED or links.is_buried(self.provider, self.vendor.spellings(self.remote.id)):
             return self.outcome
         if self._is_outdated():
             return self.outcome

@@ -52,6 +52,11 @@ def bury(link: SyncLink) -> None:
     link.conflicts.all().delete()
 
 
+def is_buried(provider: str, spellings: Collection[str]) -> bool:
+    """An import may have given another spelling of the id than the one that they send."""
+    return SyncLink.objects.filter(provider=provider, remote_id__in=spellings, state=LinkState.ERASED).exists()
+
+
 def set_main_id(edit: Edit, provider: str, remote_id: str) -> None:
     seconds = own_ids(edit.contact, provider)
     others = {key: value for key, value in edit.contact.external_ids.items() if seconds.get(key) != remote_id}
