@@ -45,6 +45,7 @@ def topics_for(user_id: UUID, known: dict[str, today.Section] | None = None) -> 
     """Those that have anything in them. `known` is for a page that has read Today's sections already."""
     now = timezone.now()
     deals = Deal.objects.filter(Q(owner_user_id=user_id) | Q(owner_user=None), stage_changed_at__lt=now - STALLED_AFTER)
+    deals = deals.filter(archived_at=None)
     sections = (known or today.sections(Actor.user(user_id, Role.REP), user_id)) | {
         "overdue_tasks": today.Section.of(open_tasks_of(user_id).filter(due_at__lt=now).order_by("due_at")),
         "stalled_deals": today.Section.of(deals.exclude(stage__in=CLOSED).order_by("stage_changed_at")),

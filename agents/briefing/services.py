@@ -17,7 +17,7 @@ from nukipa.core.jobs.services import enqueue
 from nukipa.core.live.announcements import announce
 from nukipa.core.mail import send_system_mail
 from nukipa.core.tenancy.scope import lock_name
-from nukipa.core.workspaces.members import all_members, working_members
+from nukipa.core.workspaces.members import working_members
 from nukipa.core.workspaces.models import current_workspace
 
 BRIEFER = Actor.system("briefing")
@@ -77,12 +77,13 @@ def _word(run: Run, user_id: UUID, topics: list[Topic]) -> None:
 
 def mail(run: Run) -> None:
     user_id = UUID(run.job.arguments["user_id"])
-    if not (topics := topics_for(user_id)):
+    member = next((each for each in working_members() if each.user_id == user_id), None)  # Retries come much later.
+    if not (member and member.briefing_by_email and (topics := topics_for(user_id))):
         return
     with suppress(JobFailed, TryAgain):  # The facts go out without her words.
         _word(run, user_id, topics)
     context = {"topics": topics, "site": settings.BASE_URL}
     context["briefing"] = Briefing.objects.filter(user_id=user_id, day=local_day()).first()  # type: ignore[assignment]
     subject = f"Today: {', '.join(map(str, topics))}"
-    if not send_system_mail(all_members()[user_id].user.email, subject, "mail/briefing.txt", context):
+    if not send_system_mail(member.user.email, subject, "mail/briefing.txt", context):
         raise TryAgain("The server in EMAIL_URL did not take the message.")

@@ -2,7 +2,11 @@ from datetime import UTC, datetime
 
 import pytest
 
+from agents.briefing.services import BRIEFER
+from crm.deals.models import Deal
 from nukipa.core.jobs import schedule
+from nukipa.core.jobs.services import enqueue
+from nukipa.core.workspaces.members import remove_member
 from tests.support.agents import says
 from tests.support.database import run_workers
 from tests.support.fakes import Mailbox, model_error
@@ -12,6 +16,7 @@ from tests.support.fakes import Mailbox, model_error
 def busy_morning(api, acme, clock):
     clock(to=datetime(2031, 3, 1, tzinfo=UTC))
     api.post("deals/", {"name": "Old fleet"})
+    Deal.objects.filter(pk=api.post("deals/", {"name": "Shelved"})["id"]).update(archived_at=datetime.now(UTC))
     api.post("deals/", {"name": "Theirs", "owner_user_id": str(acme.users["admin"].pk)})
     clock(to=datetime(2031, 3, 20, 6, tzinfo=UTC))
     api.post("deals/", {"name": "Fresh"})
@@ -49,5 +54,9 @@ def test_it_is_mailed_once_each_morning_even_if_the_model_fails(api, acme, busy_
             schedule.do_chores()
             clock(hours=1)
             counts.append(len(inbox.messages))
-    assert counts == [0, 1, 1]
+        remove_member(acme.actor("admin"), acme.users["rep"].pk)
+        enqueue("mail_briefing", BRIEFER, {"user_id": acme.users["rep"].pk})
+        run_workers()
+        counts.append(len(inbox.messages))
+    assert counts == [0, 1, 1, 1]
     assert inbox.messages[0]["Subject"] == "Today: 2 new hot leads, 1 overdue task, 1 stalled deal"
