@@ -13,6 +13,7 @@ from crm.tasks.services import create_task
 from crm.timeline.models import Activity
 from crm.timeline.stories import tell
 from nukipa.core.actors import Actor
+from nukipa.core.errors import Conflict
 from nukipa.core.tenancy.bulk import to_json
 
 LONGEST_BODY = 2000
@@ -60,9 +61,13 @@ def crm_create_contact(
 ) -> Result:
     """Adds a contact. It needs an email or a phone. If the person is known, the error gives their id."""
     named = {"first_name": first_name, "last_name": last_name, "job_title": job_title, "company_name": company_name}
-    return brief(
-        services.create_contact(actor, named | {"email": email, "phone": phone, "tags": tags, "classify": classify})
-    )
+    fields = named | {"email": email, "phone": phone, "tags": tags, "classify": classify}
+    try:
+        return brief(services.create_contact(actor, fields))
+    except Conflict as error:
+        if known_id := error.details.get("id"):
+            contact_named(known_id)  # The error names them, and they may have to be kept from a model.
+        raise
 
 
 @writes()

@@ -63,15 +63,22 @@ def request_crm_approval(
         ids = [*(contact_ids or ()), *filter(None, [contact_id])]
         if bool(ids) == (filters is not None):
             raise ToolError(f"{action} needs either contact_ids or filters.")
-        approval = _for_many(
-            actor, action, {"id": list(map(str, ids))} if ids else search.filters_from_json(filters), value
-        )
+        chosen = {"id": list(map(str, ids))} if ids else _filters(actor, filters or {})
+        approval = _for_many(actor, action, chosen, value)
     return {
         "status": "pending_approval",
         "approval_id": approval.pk,
         "summary": approval.summary,
         "link": "/approvals/",
     }
+
+
+def _filters(actor: Actor, given: dict[str, Any]) -> dict[str, list[str]]:
+    """Spelt as for crm_list_contacts. `me` is settled now, since an admin will follow the link."""
+    filters = search.filters_from_json({"company" if name == "company_id" else name: given[name] for name in given})
+    if "owner" in filters and actor.user_id:
+        filters["owner"] = [str(actor.user_id) if each == search.ME else each for each in filters["owner"]]
+    return filters
 
 
 def _for_many(actor: Actor, action: str, filters: dict[str, list[str]], value: str | None) -> Approval:

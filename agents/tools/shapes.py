@@ -1,6 +1,7 @@
 """What tools take and give. Results stay small, and leave out whoever must be kept from a model."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from datetime import datetime
 from typing import Annotated, Any, Literal, TypeVar
 from uuid import UUID
 
@@ -11,6 +12,7 @@ from agents.tools.registry import ToolError
 from classify.llm.access import why_no_ai_for
 from crm.consents.models import Consent, ConsentType
 from crm.contacts.models import Contact
+from crm.duplicates.models import FormerContact
 from nukipa.core.paging import page_of
 from nukipa.core.successors import successor_of
 from nukipa.core.workspaces.members import member_name
@@ -32,12 +34,25 @@ def contact_named(contact_id: UUID) -> Contact:
     return contact
 
 
+def survivors(ids: Collection[UUID]) -> dict[UUID, UUID]:
+    """Each id with the one that stands for it now, since a merge moves consents and erasure to the survivor."""
+    merged = FormerContact.objects.filter(pk__any=ids).values_list("pk", "contact_id")
+    return {each: each for each in ids} | dict(merged)
+
+
+def withdrawn_among(ids: Collection[UUID], since: datetime | None = None) -> set[UUID]:
+    current = survivors(ids)
+    withdrawals = Consent.objects.filter(
+        contact_id__any=set(current.values()), consent_type=ConsentType.DATA_PROCESSING, granted=False
+    )
+    withdrawals = withdrawals.filter(created_at__gte=since) if since else withdrawals
+    found = set(filter(why_no_ai_for, set(withdrawals.values_list("contact_id", flat=True))))
+    return {each for each, survivor in current.items() if survivor in found}
+
+
 def permitted(rows: Iterable[Row], contact_of: Callable[[Row], UUID | None]) -> list[Row]:
     rows = list(rows)
-    withdrawals = Consent.objects.filter(
-        contact_id__any=set(map(contact_of, rows)) - {None}, consent_type=ConsentType.DATA_PROCESSING, granted=False
-    )
-    withheld = {each for each in withdrawals.values_list("contact_id", flat=True) if why_no_ai_for(each)}
+    withheld = withdrawn_among(set(filter(None, map(contact_of, rows))))
     return [row for row in rows if contact_of(row) not in withheld]
 
 

@@ -90,6 +90,8 @@ def test_results_are_small_and_paged_and_leave_out_who_withdrew(api, call):
     assert len(str(call("crm_get_contact_activities", contact_id=leads[1]["id"]))) < 1500
     with pytest.raises(ToolError, match="data_processing"):
         call("crm_get_contact", contact_id=leads[0]["id"])
+    with pytest.raises(ToolError, match=r"^Consent to data_processing .* the AI\.$"):
+        call("crm_create_contact", email=leads[0]["email"])
 
 
 def test_what_is_proposed_happens_once_and_only_when_approved(api, acme, call, smtp):
@@ -116,3 +118,10 @@ def test_what_is_proposed_happens_once_and_only_when_approved(api, acme, call, s
     run_workers()
     assert sorted(subjects(smtp)) == ["Hello", "One"]
     assert (len(api.list("contacts/?tag=met")), api.list("contacts/?stage=disqualified")) == (2, [])
+
+
+def test_a_proposal_takes_the_filters_of_the_list(api, acme, call):
+    mine = api.contact(company_name="Analytical", owner_user_id=str(acme.users["rep"].pk))
+    api.contact("bob@other.example")
+    for filters in ({"owner": "me", "q": mine["email"]}, {"company_id": mine["company"]}):
+        assert call("request_crm_approval", action="tag", value="met", filters=filters)["summary"].endswith(": 1 lead")
