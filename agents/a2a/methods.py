@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from typing import Any
-from uuid import NAMESPACE_URL, uuid5
+from uuid import NAMESPACE_URL, UUID, uuid5
+
+from django.db.models import Q
+from django.utils import timezone
 
 from agents.team import runs
-from agents.team.models import AgentRun, RunStatus
+from agents.team.models import ABANDONED_AFTER, CANCELLED, AgentRun, RunStatus
 from nukipa.core import values
 from nukipa.core.actors import Actor
 from nukipa.core.errors import invalid
@@ -13,7 +16,6 @@ from nukipa.core.ids import parse_id
 from nukipa.core.paging import page_of
 
 Json = dict[str, Any]
-CANCELLED = "It was cancelled."
 STATES = {
     "running": "TASK_STATE_WORKING",
     "completed": "TASK_STATE_COMPLETED",
@@ -30,13 +32,15 @@ class RpcError(Exception):
 
 def _data(run: AgentRun) -> Json:
     """From the tools' results alone, and never from the model's words."""
-    scores = [each["data"] for each in run.artifacts if each["tool"] == "calculate_lead_score"]
+    found = [each["data"] for each in run.artifacts if each["tool"] == "calculate_lead_score"]
+    scores = list({each["contact_id"]: each for each in found}.values())
     about = {"runId": run.pk, "conversationId": run.conversation_id, "status": run.state, "approvalId": run.approval_id}
     return (scores[0] if len(scores) == 1 else {}) | about | {"artifacts": run.artifacts}
 
 
 def _task(run: AgentRun) -> Json:
-    status: Json = {"state": "TASK_STATE_CANCELED" if run.content == CANCELLED else STATES[run.state]}
+    is_cancelled = (run.status, run.content) == (RunStatus.ERROR, CANCELLED)
+    status: Json = {"state": "TASK_STATE_CANCELED" if is_cancelled else STATES[run.state]}
     task = {"id": run.pk, "contextId": run.conversation_id, "status": status}
     if run.state != RunStatus.RUNNING:
         status["message"] = {"messageId": run.pk, "role": "ROLE_AGENT", "parts": [{"text": run.content}]}
@@ -52,6 +56,23 @@ def run(actor: Actor, params: Json) -> Json:
     return {"content": finished.content, "data": _data(finished)}
 
 
+def _conversation_named(name: Any) -> UUID:
+    return parse_id(name) or uuid5(NAMESPACE_URL, str(name))
+
+
+def _in_state(state: Any) -> Q:
+    """What `_task` would say, as a condition."""
+    cancelled, running = Q(status=RunStatus.ERROR, content=CANCELLED), Q(status=RunStatus.RUNNING)
+    abandoned = running & Q(created_at__lt=timezone.now() - ABANDONED_AFTER)
+    conditions = {name: Q(status=status) for status, name in STATES.items()} | {
+        "TASK_STATE_CANCELED": cancelled,
+        "TASK_STATE_WORKING": running & ~abandoned,
+        "TASK_STATE_FAILED": Q(status=RunStatus.ERROR) & ~cancelled | abandoned,
+        "TASK_STATE_UNSPECIFIED": Q(),
+    }
+    return conditions.get(str(state), Q(pk__in=[]))
+
+
 def _start(actor: Actor, params: Json) -> runs.Started:
     message = values.clean_field("message", params.get("message"), values.json_object)
     parts = values.clean_field("parts", message.get("parts"), lambda parts: values.clean_rows(parts, dict, "Part", 20))
@@ -63,7 +84,7 @@ def _start(actor: Actor, params: Json) -> runs.Started:
     if not (texts := [part["text"] for part in parts if isinstance(part.get("text"), str)]):
         raise invalid("parts", "One must have text.")
     named = message.get("contextId")
-    conversation_id = named and (parse_id(named) or uuid5(NAMESPACE_URL, str(named)))
+    conversation_id = named and _conversation_named(named)
     if message.get("taskId"):
         conversation_id = _find(actor, {"id": message["taskId"]}).conversation_id
     return runs.start(actor, {"task": "\n".join(texts), "context": context, "conversationId": conversation_id})
@@ -110,9 +131,9 @@ def list_tasks(actor: Actor, params: Json) -> Json:
     size = values.clean_field("pageSize", params.get("pageSize", 50), lambda size: values.integer(size, 1, 100))
     found = runs.runs_of(actor)
     if params.get("contextId"):
-        found = found.filter(conversation_id__in=[parse_id(params["contextId"])])
+        found = found.filter(conversation_id=_conversation_named(params["contextId"]))
     if params.get("status"):
-        found = found.filter(status__in=[name for name, state in STATES.items() if state == params["status"]])
+        found = found.filter(_in_state(params["status"]))
     page = page_of(found, cursor=values.clean_field("pageToken", params.get("pageToken"), values.line), size=size)
     tasks: list[Json] = [
         _task(each) | ({} if params.get("includeArtifacts") else {"artifacts": []}) for each in page.rows

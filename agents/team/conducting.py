@@ -6,14 +6,17 @@ from collections.abc import Callable
 from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from agents.team.models import AgentRun, RunStatus
 from agents.team.roster import CLARA, SPECIALISTS, Agent
 from agents.tools import ToolError, on_behalf_of, tools
+from agents.tools.shapes import survivors, withdrawn_among
 from classify.llm.access import HOW_TO_ADD_A_KEY, ai_access
 from classify.llm.prompt import fenced
 from crm.contacts.models import Contact
+from nukipa.core import values
 from nukipa.core.jobs.run import JobFailed, TryAgain
 from nukipa.core.tenancy.bulk import to_json
 from nukipa.core.tenancy.scope import forget, lock_name
@@ -34,6 +37,15 @@ Listener = Callable[[str, dict[str, Any]], None]
 class Ended(Exception):
     def __init__(self, status: RunStatus, content: str) -> None:
         self.status, self.content = status, content
+
+
+def _sendable(use: dict[str, Any]) -> dict[str, Any]:
+    """The model is sent its own calls again, and must get to read why an unsound one was refused."""
+    try:
+        values.check_json(use["input"])
+    except ValidationError:
+        return use | {"input": {}}
+    return use if isinstance(use["input"], dict) else use | {"input": {}}
 
 
 class Conductor:
@@ -65,7 +77,8 @@ class Conductor:
         except (JobFailed, TryAgain, ToolError) as error:
             run.status, run.content = RunStatus.ERROR.value, str(error)
         if not self._save():
-            run.status, run.content, run.calls = RunStatus.ERROR.value, "The run was stopped.", []
+            told = AgentRun.objects.filter(pk=run.pk).values_list("content", flat=True).first()
+            run.status, run.content, run.calls = RunStatus.ERROR.value, told or "The run was stopped.", []
 
     def _converse(self, agent: Agent, messages: list[dict[str, Any]]) -> str:
         from agents.team.model_calls import take_turn
@@ -82,7 +95,7 @@ class Conductor:
             if not turn.tool_uses:
                 return turn.text
             said = [{"type": "text", "text": turn.text}] if turn.text.strip() else []
-            messages.append({"role": "assistant", "content": said + turn.tool_uses})
+            messages.append({"role": "assistant", "content": said + list(map(_sendable, turn.tool_uses))})
             messages.append({"role": "user", "content": [self._answer(agent, use) for use in turn.tool_uses]})
 
     def _check_limits(self) -> None:
@@ -96,6 +109,10 @@ class Conductor:
             raise Ended(RunStatus.ERROR, f"The run reached its limit of {met}. Ask for less at a time.")
         if not self._save():
             raise Ended(RunStatus.ERROR, "")
+        # Each turn sends all that came before it again.
+        if withdrawn_among(self._run.record_ids, since=self._run.created_at):
+            self._run.calls = []
+            raise Ended(RunStatus.ERROR, "A lead in this run has just withdrawn consent to data_processing. Ask again.")
 
     def _offered(self, agent: Agent) -> list[dict[str, Any]]:
         own = [tools[name] for name in agent.tools if self._caller.has_role(tools[name].role)]
@@ -144,7 +161,7 @@ class Conductor:
 
     def _hand_over(self, specialist: Agent, given: Any) -> dict[str, Any]:
         task = given.get("task") if isinstance(given, dict) else None
-        if not (isinstance(task, str) and task.strip()):
+        if not (isinstance(task, str) and (task := values.storable(task).strip())):
             raise ToolError("Give the task as text, in `task`.")
         return {"answer": self._converse(specialist, [{"role": "user", "content": task}])}
 
@@ -167,7 +184,8 @@ class Conductor:
         run = self._run
         lock_name("identities", shared=True)  # An erasure then sees these ids, or we see the erasure.
         row = AgentRun.objects.filter(pk=run.pk, status=RunStatus.RUNNING)
-        if Contact.objects.filter(pk__any=run.record_ids, erased_at__gte=run.created_at).exists():
+        shown = set(survivors(run.record_ids).values())
+        if Contact.objects.filter(pk__any=shown, erased_at__gte=run.created_at).exists():
             row.delete()
         names = ("status", "content", "calls", "record_ids", "approval_id", "tokens")
         return bool(row.update(**{name: getattr(run, name) for name in names}))

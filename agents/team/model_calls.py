@@ -14,6 +14,7 @@ from nukipa.core import values
 from nukipa.core.jobs.run import JobFailed
 
 MAX_TOKENS = 2000
+BROKE_OFF = "The AI provider's answer broke off."
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ def take_turn(
         usage.count(purpose, *counts)
         if message.stop_reason in UNFINISHED:
             raise JobFailed(UNFINISHED[message.stop_reason])
+        if on_text and message.stop_reason is None:  # The SDK would pass off half a tool call as a whole one.
+            raise JobFailed(BROKE_OFF)
         text = values.storable("".join(block.text for block in message.content if block.type == "text"))
         uses = [
             {"type": "tool_use", "id": block.id, "name": values.storable(block.name)[:100], "input": block.input}
@@ -42,7 +45,7 @@ def take_turn(
             if block.type == "tool_use"
         ]
     except httpx2.HTTPError as error:
-        raise JobFailed("The AI provider's answer broke off.") from error
+        raise JobFailed(BROKE_OFF) from error
     except (AssertionError, AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
         raise JobFailed(NOT_A_REPLY) from error
     return Turn(text, uses, sum(filter(None, counts)))

@@ -11,6 +11,7 @@ from nukipa.core.tenancy.models import TenantForeignKey, TenantModel, one_of
 
 # Well past a run's own time limit.
 ABANDONED_AFTER = timedelta(minutes=5)
+CANCELLED = "It was cancelled."
 
 
 class RunStatus(models.TextChoices):

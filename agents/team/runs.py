@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 from uuid import UUID
 
-from django.db import connection
+from django.db import connection, transaction
 from django.db.models import QuerySet
 
 from agents.team.conducting import Conductor
 from agents.team.models import AgentRun, RunStatus
-from agents.tools.shapes import permitted
+from agents.tools.shapes import withdrawn_among
 from crm.companies.models import Company
 from crm.contacts.models import Contact
 from crm.deals.models import Deal
@@ -21,12 +21,14 @@ from nukipa.core import values
 from nukipa.core.actors import Actor
 from nukipa.core.errors import Conflict, invalid
 from nukipa.core.ids import new_id
+from nukipa.core.tenancy.scope import lock_name
 from nukipa.core.workspaces.models import Workspace, current_workspace, inside
 
 logger = logging.getLogger(__name__)
 
 LONGEST_TASK = 8000
 REMEMBERED_RUNS = 10
+UNEXPECTED = "An unexpected error. The server's log has the details."
 SCORE_REQUEST = re.compile(
     r"(please )?(get|show|give)( me)?( the| this)?( contact| lead)?('s)? score breakdown[.!?]?", re.IGNORECASE
 )
@@ -62,14 +64,23 @@ class Started:
                 conductor.look_up_score(scored) if scored else conductor.conduct(messages)
         except Exception:
             logger.exception("Agent run %s broke", self.run.pk)
-            self.run.status, self.run.content = (
-                RunStatus.ERROR.value,
-                "An unexpected error. The server's log has the details.",
-            )
+            self._fail(workspace)
         finally:
             _places.release()
             self._events.put(None)
             connection.close()
+
+    def _fail(self, workspace: Workspace) -> None:
+        """The calls are not given out, since nothing has checked them against an erasure."""
+        run = self.run
+        run.status, run.content, run.calls = RunStatus.ERROR.value, UNEXPECTED, []
+        try:
+            connection.close()  # It may be what broke.
+            with inside(workspace):
+                row = AgentRun.objects.filter(pk=run.pk, status=RunStatus.RUNNING)
+                row.update(status=run.status, content=run.content, tokens=run.tokens)
+        except Exception:
+            logger.exception("The end of agent run %s could not be stored", run.pk)
 
 
 def caller_of(actor: Actor) -> str:
@@ -96,6 +107,28 @@ def start(actor: Actor, given: Mapping[str, Any], streams: bool = False) -> Star
     if not (task := fields["task"]):
         raise invalid("task", "Say what you want to know, or have done.")
     context, conversation_id = fields.get("context", {}), fields.get("conversationId") or new_id()
+    scored = context.get("contact_id") if SCORE_REQUEST.fullmatch(task) else None
+    if not _places.acquire(timeout=2):
+        raise Busy("The agents are busy with other requests. Try again in a moment.")
+    run = None
+    try:
+        run, messages = _open(actor, task, context, conversation_id)
+        started = Started(run)
+        arguments = (current_workspace(), streams, messages, scored)
+        threading.Thread(target=started.work, args=arguments, daemon=True).start()
+    except Exception:
+        _places.release()
+        if run:
+            run.delete()
+        raise
+    return started
+
+
+@transaction.atomic
+def _open(
+    actor: Actor, task: str, context: dict[str, UUID], conversation_id: UUID
+) -> tuple[AgentRun, list[dict[str, Any]]]:
+    lock_name("identities", shared=True)  # An erasure is then over before we remember, or finds this run.
     earlier = _remembered(actor, conversation_id)
     messages = [
         {"role": role, "content": text}
@@ -106,22 +139,16 @@ def start(actor: Actor, given: Mapping[str, Any], streams: bool = False) -> Star
     messages.append({"role": "user", "content": task + on_screen})
     run = AgentRun(conversation_id=conversation_id, caller=caller_of(actor), requested_by=actor.to_json(), task=task)
     run.record_ids = list({*context.values(), *(pk for each in earlier for pk in each.record_ids)})
-    scored = context.get("contact_id") if SCORE_REQUEST.fullmatch(task) else None
-    started, arguments = Started(run), (current_workspace(), streams, messages, scored)
     run.save()
-    if not _places.acquire(timeout=2):
-        run.delete()
-        raise Busy("The agents are busy with other requests. Try again in a moment.")
-    threading.Thread(target=started.work, args=arguments, daemon=True).start()
-    return started
+    return run, messages
 
 
 def _remembered(actor: Actor, conversation_id: UUID) -> list[AgentRun]:
     """Not what was said about someone who has withdrawn their consent since."""
     answered = runs_of(actor).filter(conversation_id=conversation_id, status__in=["completed", "pending_approval"])
     earlier = list(answered.exclude(content="").order_by("-id")[:REMEMBERED_RUNS])[::-1]
-    allowed = set(permitted({pk for each in earlier for pk in each.record_ids}, lambda pk: pk))
-    return [each for each in earlier if allowed.issuperset(each.record_ids)]
+    withheld = withdrawn_among({pk for each in earlier for pk in each.record_ids})
+    return [each for each in earlier if withheld.isdisjoint(each.record_ids)]
 
 
 def outcome(run: AgentRun) -> dict[str, Any]:

@@ -4,10 +4,10 @@ from uuid import UUID
 import pytest
 from django.db import connection
 
-from agents.team import conducting
+from agents.team import conducting, runs
 from agents.team.models import AgentRun
 from agents.team.rendering import safe_html
-from tests.support.agents import last_result, says, uses
+from tests.support.agents import cut_short, last_result, says, uses, uses_raw
 from tests.support.database import run_workers
 from tests.support.fakes import model_error
 
@@ -180,3 +180,77 @@ def test_model_output_has_no_markup_images_or_links_of_its_own():
     html = safe_html(text, [known])
     assert f'<strong><a href="/leads/{known}/">Ada</a></strong> Bob x y' in html
     assert (html.count("<a "), html.count("</a>"), html.count("<img")) == (1, 1, 0)
+
+
+def withdraw(api, contact):
+    api.post(f"contacts/{contact['id']}/consents/", {"consent_type": "data_processing", "granted": False})
+
+
+def test_a_withdrawal_ends_a_run_before_the_lead_is_sent_again(api, anthropic):
+    ada = api.contact()
+
+    def withdraw_meanwhile(request):
+        withdraw(api, ada)
+        connection.close()
+        return uses("get_todays_work")(request)
+
+    anthropic.script += [uses("crm_get_contact", contact_id=ada["id"]), withdraw_meanwhile, says("Hello")]
+    answer = ask(api)
+    assert (answer["status"], len(anthropic.requests), AgentRun.objects.get().calls) == ("error", 2, [])
+    assert ask(api, context={"contactId": ada["id"]})["status"] == "completed"
+
+
+def test_who_withdrew_is_not_remembered_under_the_id_from_before_a_merge(api, anthropic):
+    ada, twin = api.contact(), api.contact("twin@example.com")
+    anthropic.script += [says("She likes blue."), says("No idea.")]
+    first = ask(api, context={"contactId": twin["id"]})
+    api.post(f"contacts/{ada['id']}/merge/", {"duplicate": twin["id"]}, 200)
+    withdraw(api, ada)
+    ask(api, conversationId=first["conversationId"])
+    assert anthropic.requests[1].json["messages"] == [{"role": "user", "content": "Help"}]
+
+
+def test_a_run_that_breaks_or_cannot_start_is_not_left_running_and_frees_its_place(api, acme, monkeypatch):
+    def broken(*arguments, **named):
+        raise RuntimeError("Broken")
+
+    monkeypatch.setattr(runs, "_places", runs.threading.BoundedSemaphore(1))
+    monkeypatch.setattr(runs.logger, "disabled", True)
+    monkeypatch.setattr(conducting, "ai_access", broken)
+    with monkeypatch.context() as patch, pytest.raises(RuntimeError):
+        patch.setattr(runs.threading.Thread, "start", broken)
+        runs.start(acme.actor("rep"), {"task": "Help"})
+    assert ask(api)["status"] == "error"
+    assert list(AgentRun.objects.values_list("status", "content")) == [("error", runs.UNEXPECTED)]
+
+
+def test_unsound_tool_input_is_refused_and_the_run_goes_on(api, anthropic):
+    odd = [{"limit": float("nan")}, {"q": "\ud800"}, {"q\x00": 1}, ["q"], None]
+    anthropic.script += [uses_raw("crm_list_contacts", each) for each in odd]
+    anthropic.script += [uses("ask_scout", task="Sc\x00o\ud800re"), says("Low."), says("Do\x00ne.")]
+    assert ask(api)["result"]["content"] == "Done."
+    assert anthropic.requests[-2].json["messages"][0]["content"] == "Score"
+    messages = anthropic.requests[-1].json["messages"]
+    assert [each["content"][0]["input"] for each in messages[1::2]] == [{}] * 6
+    assert [each["content"][0].get("is_error") for each in messages[2::2]] == [True] * 5 + [None]
+
+
+def test_a_call_in_a_stream_that_broke_off_is_not_made(api, anthropic):
+    anthropic.script += [cut_short(uses("crm_create_contact", email="half@example.com")), says("Done.")]
+    post(api, RUNS, {"task": "Add", "stream": True}).getvalue()
+    assert (AgentRun.objects.get().content, api.list("contacts/")) == ("The AI provider's answer broke off.", [])
+
+
+def test_a_task_is_cancelled_by_its_caller_and_not_by_the_models_words(api, anthropic):
+    def cancel_meanwhile(request):
+        rpc(api, "CancelTask", id=rpc(api, "ListTasks", status="TASK_STATE_WORKING")["result"]["tasks"][0]["id"])
+        connection.close()
+        return says("Too late.")(request)
+
+    anthropic.script += [says("It was cancelled."), cancel_meanwhile]
+    message = {"contextId": "chat-1", "parts": [{"text": "What of the meeting?"}]}
+    tasks = [rpc(api, "SendMessage", message=message)["result"]["task"] for _ in range(2)]
+    states = ["TASK_STATE_COMPLETED", "TASK_STATE_CANCELED", "TASK_STATE_FAILED"]
+    assert [each["status"]["state"] for each in tasks] == states[:2]
+    found = [rpc(api, "ListTasks", contextId="chat-1", status=state)["result"]["tasks"] for state in states]
+    assert [[task["id"] for task in each] for each in found] == [[tasks[0]["id"]], [tasks[1]["id"]], []]

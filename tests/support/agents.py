@@ -36,6 +36,20 @@ def says(text):
 
 
 def uses(tool, **given):
+    return uses_raw(tool, given)
+
+
+def cut_short(turn):
+    """A stream that ends cleanly, but before the message does."""
+
+    def answer(request):
+        status, body, headers = turn(request)
+        return status, body.partition(b"event: content_block_stop")[0], headers
+
+    return answer
+
+
+def uses_raw(tool, given):
     return _turn([{"type": "tool_use", "id": "toolu_1", "name": tool, "input": given}], "tool_use")
 
 
