@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
@@ -17,9 +18,12 @@ from classify.llm.access import HOW_TO_ADD_A_KEY, ai_access
 from classify.llm.prompt import fenced
 from crm.contacts.models import Contact
 from nukipa.core import values
+from nukipa.core.actors import Actor
 from nukipa.core.jobs.run import JobFailed, TryAgain
+from nukipa.core.keys.models import ApiKey
 from nukipa.core.tenancy.bulk import to_json
 from nukipa.core.tenancy.scope import forget, lock_name
+from nukipa.core.workspaces.members import active_members
 
 MOST_TURNS = 16
 MOST_CALLS = 40
@@ -46,6 +50,14 @@ def _sendable(use: dict[str, Any]) -> dict[str, Any]:
     except ValidationError:
         return use | {"input": {}}
     return use if isinstance(use["input"], dict) else use | {"input": {}}
+
+
+def _still_has_access(caller: Actor) -> bool:
+    if caller.key_id:
+        return ApiKey.objects.filter(pk=caller.key_id, revoked_at=None).exists()
+    forget("members")
+    roles = (each.role for each in active_members() if each.user_id == caller.user_id)
+    return any(replace(caller, role=role).has_role(caller.role) for role in roles)
 
 
 class Conductor:
@@ -109,6 +121,8 @@ class Conductor:
             raise Ended(RunStatus.ERROR, f"The run reached its limit of {met}. Ask for less at a time.")
         if not self._save():
             raise Ended(RunStatus.ERROR, "")
+        if not _still_has_access(self._caller):
+            raise Ended(RunStatus.ERROR, "Whoever asked no longer has the access that the run began with.")
         # Each turn sends all that came before it again.
         if withdrawn_among(self._run.record_ids, since=self._run.created_at):
             self._run.calls = []
@@ -173,7 +187,6 @@ class Conductor:
         target = str(given.get("contact_id") or given.get("deal_id") or len(self._run.calls)) if is_change else ""
         if is_change and len(self._changed | {target}) > MOST_RECORDS_CHANGED:
             raise ToolError("Changing this many records is a bulk change. Ask for it with request_crm_approval.")
-        forget("members")
         result = tool.call(on_behalf_of(self._caller, agent.name), given)
         self._changed |= {target} if is_change else set()
         return result

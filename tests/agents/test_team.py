@@ -3,10 +3,13 @@ from uuid import UUID
 
 import pytest
 from django.db import connection
+from django.utils import timezone
 
 from agents.team import conducting, runs
 from agents.team.models import AgentRun
 from agents.team.rendering import safe_html
+from nukipa.core.keys.models import ApiKey
+from nukipa.core.workspaces.models import Membership
 from tests.support.agents import cut_short, last_result, says, uses, uses_raw
 from tests.support.database import run_workers
 from tests.support.fakes import model_error
@@ -254,3 +257,20 @@ def test_a_task_is_cancelled_by_its_caller_and_not_by_the_models_words(api, anth
     assert [each["status"]["state"] for each in tasks] == states[:2]
     found = [rpc(api, "ListTasks", contextId="chat-1", status=state)["result"]["tasks"] for state in states]
     assert [[task["id"] for task in each] for each in found] == [[tasks[0]["id"]], [tasks[1]["id"]], []]
+
+
+@pytest.mark.parametrize(
+    ("caller", "role", "made"), [("key", "rep", 0), ("member", "viewer", 0), ("member", "admin", 1)]
+)
+def test_a_run_does_no_more_once_its_caller_has_lost_access(api, acme, anthropic, caller, role, made):
+    def change_meanwhile(request):
+        with acme.scope():
+            ApiKey.objects.update(revoked_at=timezone.now())
+            Membership.objects.filter(user=acme.users["rep"]).update(role=role)
+        connection.close()
+        return uses("crm_create_contact", email="late@example.com")(request)
+
+    anthropic.script += [change_meanwhile, says("Done.")]
+    ask(api) if caller == "key" else runs.start(acme.actor("rep"), {"task": "Help"}).finished()
+    run = AgentRun.objects.get()
+    assert (len(run.artifacts), "no longer has the access" in run.content) == (made, not made)
