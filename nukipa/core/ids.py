@@ -2,14 +2,19 @@ import hashlib
 import random
 import secrets
 from datetime import datetime
-from uuid import UUID
+from uuid import UUID, SafeUUID
 
 from uuid_utils import uuid7
+
+_UNKNOWN = SafeUUID.unknown
 
 
 def new_id() -> UUID:
     """Ids grow with time, so new rows land together in indexes and id order is creation order."""
-    return UUID(int=uuid7().int)
+    made = object.__new__(UUID)  # As unpickling does: the constructor's checks cost more than making the id.
+    object.__setattr__(made, "int", uuid7().int)
+    object.__setattr__(made, "is_safe", _UNKNOWN)
+    return made
 
 
 def id_at(moment: datetime) -> UUID:

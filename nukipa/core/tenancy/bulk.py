@@ -28,10 +28,11 @@ def quickly(model: type[Row], **columns: Any) -> Row:
     """`model(**columns)` at a fraction of the cost, for rows made by the thousand. Keys are column names."""
     constants, factories = _defaults(model)
     row = model.__new__(model)
-    row.__dict__.update(constants, _state=ModelState(), **columns)
+    row.__dict__ = state = constants | columns
+    state["_state"] = ModelState()
     for name, make in factories:
         if name not in columns:
-            row.__dict__[name] = make()
+            state[name] = make()
     return row
 
 
@@ -39,7 +40,8 @@ def quickly(model: type[Row], **columns: Any) -> Row:
 def _defaults(model: type[models.Model]) -> tuple[dict[str, Any], list[tuple[str, Callable[[], Any]]]]:
     fields = [field for field in model._meta.concrete_fields if not field.generated]
     is_made = {field: field.has_default() and callable(field.default) for field in fields}
-    constants = {field.attname: field.get_default() for field in fields if not is_made[field]}
+    # A place for every key, so that a row's dictionary is copied whole and never grows.
+    constants = {field.attname: None if is_made[field] else field.get_default() for field in fields} | {"_state": None}
     return constants, [(field.attname, field.default) for field in fields if is_made[field]]
 
 
@@ -71,25 +73,34 @@ def insert_rows(model: type[models.Model], rows: Sequence[Mapping[str, Any]]) ->
 def _insert(model: type[models.Model], given: list[str], rows: Iterable[Mapping[str, Any]]) -> None:
     fields = {field.attname: field for field in model._meta.concrete_fields if not field.generated}
     absent = [field for name, field in fields.items() if name not in given]
-    pick = itemgetter(*given)
-    json_positions = [position for position, name in enumerate(given) if isinstance(fields[name], models.JSONField)]
-
-    def cells(row: Mapping[str, Any]) -> list[Any]:
-        picked = list(pick(row))
-        for position in json_positions:
-            picked[position] = to_json(picked[position])
-        return picked
-
-    table, names = model._meta.db_table, ", ".join(given)
+    varying: dict[str, Sequence[Any]] = {}
+    constant: dict[str, Any] = {}
+    for name, column in zip(given, zip(*map(itemgetter(*given), rows), strict=True), strict=True):
+        cells = _cells(fields[name], column)
+        # Most columns of a batch hold one value, which is sent once. COPY needs at least one column.
+        if varying and cells.count(cells[0]) == len(cells):
+            constant[name] = cells[0]
+        else:
+            varying[name] = cells
+    table, names = model._meta.db_table, ", ".join(varying)
+    targets = [names, *constant, *(field.column for field in absent)]
+    sources = [names, *("%s" for _ in constant), *(f"%s::{field.cast_db_type(connection)}" for field in absent)]
     with connection.cursor() as cursor:
         cursor.execute(f"CREATE TEMPORARY TABLE staged AS SELECT {names} FROM {table} WITH NO DATA")
-        copy_rows("staged", given, map(cells, rows))
+        copy_rows("staged", list(varying), zip(*varying.values(), strict=True))
         cursor.execute(
-            f"INSERT INTO {table} ({names}{''.join(f', {field.column}' for field in absent)}) "
-            f"SELECT {names}{''.join(f', %s::{field.cast_db_type(connection)}' for field in absent)} FROM staged",
-            [field.get_db_prep_save(field.get_default(), connection) for field in absent],
+            f"INSERT INTO {table} ({', '.join(targets)}) SELECT {', '.join(sources)} FROM staged",
+            [*constant.values(), *(field.get_db_prep_save(field.get_default(), connection) for field in absent)],
         )
         cursor.execute("DROP TABLE staged")
+
+
+def _cells(field: "models.Field[Any, Any]", column: Sequence[Any]) -> Sequence[Any]:
+    if isinstance(field, models.JSONField):
+        return list(map(to_json, column))
+    if field.db_type(connection) == "uuid":  # orjson spells them many times faster than psycopg.
+        return orjson.loads(to_json(column))
+    return column
 
 
 def update_rows(rows: Sequence[models.Model], names: Sequence[str]) -> None:
@@ -134,4 +145,10 @@ class AnyOf(models.Lookup):
             raise EmptyResultSet
         column, parameters = self.process_lhs(compiler, connection)
         kind = "uuid" if self.lhs.output_field.db_type(connection) == "uuid" else "text"
-        return f"{column} = ANY(%s::{kind}[])", [*parameters, list(self.rhs)]
+        return f"{column} = ANY(%s::{kind}[])", [*parameters, _array(list(self.rhs))]
+
+
+def _array(items: list[Any]) -> str | list[Any]:
+    """psycopg quotes item by item in Python. Without escapes, JSON differs from an array only in its brackets."""
+    text = to_json(items)
+    return items if "\\" in text else f"{{{text[1:-1]}}}"
