@@ -3,6 +3,7 @@
 import hmac
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from crm.consents.models import AddressKind, Refusal, Suppression
@@ -12,7 +13,15 @@ Reasons = Mapping[str | None, set[str]]
 
 
 def address_hash(address: str) -> str:
-    return hmac.digest(current_workspace().address_key.encode(), address.encode(), "sha256")[:16].hex()
+    keyed = _keyed(current_workspace().address_key).copy()
+    keyed.update(address.encode())
+    return keyed.digest()[:16].hex()
+
+
+@lru_cache(maxsize=16)
+def _keyed(key: str) -> hmac.HMAC:
+    """Setting the key up costs more than hashing an address."""
+    return hmac.new(key.encode(), digestmod="sha256")
 
 
 def suppress(refusals: Iterable[tuple[str | None, Refusal]], source: str) -> None:
@@ -28,7 +37,7 @@ def suppress(refusals: Iterable[tuple[str | None, Refusal]], source: str) -> Non
     Suppression.objects.bulk_create(rows, ignore_conflicts=True)
 
 
-def reasons_for(addresses: Iterable[str | None]) -> Reasons:
+def reasons_for(addresses: Iterable[str | None]) -> dict[str | None, set[str]]:
     """Why each address is suppressed. One that is not has an empty set."""
     by_hash = {address_hash(address): address for address in addresses if address}
     found: dict[str | None, set[str]] = defaultdict(set)

@@ -7,7 +7,8 @@ from uuid import UUID
 
 from django.db import transaction
 
-from crm.consents.suppressions import erased_among
+from crm.consents.models import Refusal
+from crm.consents.suppressions import Reasons, reasons_for
 from crm.contacts.edits import Edit
 from crm.contacts.services import classification_request, save_edits
 from crm.imports import matching
@@ -31,8 +32,9 @@ class Result:
 def _plan(actor: Actor, import_id: UUID, options: Options, rows: Sequence[Row], lock: bool) -> tuple[Batch, Result]:
     give_types(rows, options.region, options.date_order)
     people, rejected = matching.match(rows, lock)
-    people, erased = _without_the_erased(people)
-    merged, refused = Merger(people, options, import_id).merge()
+    suppressed = reasons_for(address for each in people for address in (each.email, each.phone))
+    people, erased = _without_the_erased(people, suppressed)
+    merged, refused = Merger(people, options, import_id, suppressed).merge()
     batch = Batch(actor.through(SOURCE), import_id, options, merged)
     run_steps(batch)
     outcomes = [row for each in merged for row in _outcomes(each, import_id)]
@@ -45,9 +47,11 @@ def _plan(actor: Actor, import_id: UUID, options: Options, rows: Sequence[Row], 
     return batch, Result(merged, sorted(outcomes, key=lambda row: row.number))
 
 
-def _without_the_erased(people: list[matching.Person]) -> tuple[list[matching.Person], list[tuple[Row, str]]]:
+def _without_the_erased(
+    people: list[matching.Person], suppressed: Reasons
+) -> tuple[list[matching.Person], list[tuple[Row, str]]]:
     """Their rows are rejected, and unlike other rejected rows they are not kept."""
-    erased = erased_among(address for each in people if not each.stored for address in (each.email, each.phone))
+    erased = {address for address, reasons in suppressed.items() if Refusal.ERASED in reasons}
     kept, rejected = [], []
     for each in people:
         if each.stored.erased_at if each.stored else not erased.isdisjoint((each.email, each.phone)):

@@ -30,7 +30,9 @@ NEVER_CLEARED |= {"do_not_contact", "email_opted_out", "is_test", "is_spam"}
 
 
 class Merger:
-    def __init__(self, people: Sequence[Person], options: Options, import_id: UUID) -> None:
+    def __init__(
+        self, people: Sequence[Person], options: Options, import_id: UUID, suppressed: dict[str | None, set[str]]
+    ) -> None:
         self._people = people
         self._options = options
         self._companies = companies_named(
@@ -44,8 +46,9 @@ class Merger:
         self._spellings = tags.spellings(
             [*options.tags, *(tag for each in people for tag in each.fields.get("tags", ()))]
         )
-        suppressions.suppress((refusal for each in people for refusal in _refusals(each)), SOURCE)
-        self._suppressed = suppressions.reasons_for(address for each in people for address in (each.email, each.phone))
+        refusals = [refusal for each in people for refusal in _refusals(each)]
+        suppressions.suppress(refusals, SOURCE)
+        self._suppressed = suppressed | suppressions.reasons_for(address for address, _ in refusals)
         note_keys = [
             _note_key(each.stored, note) for each in people if each.stored for note in each.fields.get("notes", ())
         ]
