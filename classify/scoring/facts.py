@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db import connection
@@ -34,12 +34,19 @@ NOT_THE_LEADS_WORDS = {
 NOT_THE_LEADS_WORDS |= {"email", "phone", "first_name", "last_name", "company", "company_name", "job_title"}
 
 
+class Firm(NamedTuple):
+    """What is scored of a company. It loads far faster than the model."""
+
+    industry: str
+    size: int | None
+
+
 def work_domain(email: str | None) -> str:
     domain = (email or "").rpartition("@")[2]
     return "" if domain in FREE_MAIL_DOMAINS else domain
 
 
-def attributes_of(contact: Any, company: Company | None) -> Attributes:
+def attributes_of(contact: Any, company: Company | Firm | None) -> Attributes:
     texts = {
         "job_title": contact.job_title,
         "company_name": contact.company_name,

@@ -45,7 +45,8 @@ def _score(contacts: Sequence[Contact], quietly: bool) -> None:
 def assess(contacts: Sequence[Contact], alerts: bool) -> tuple[list[Entry], list[Event]]:
     """Sets the scores on the instances. The caller saves them, with what this returns."""
     policy, now = current_policy(), timezone.now()
-    companies = {each.pk: each for each in Company.objects.filter(pk__any={c.company_id for c in contacts} - {None})}
+    employers = Company.objects.filter(pk__any={contact.company_id for contact in contacts} - {None})
+    companies = {pk: facts.Firm(*rest) for pk, *rest in employers.values_list("pk", *facts.Firm._fields)}
     signals = facts.signals_of([contact.pk for contact in contacts if not contact._state.adding], now)
     entries, events = [], []
     for contact in contacts:

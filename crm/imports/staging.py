@@ -8,11 +8,15 @@ import pickle
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import fields
+from operator import attrgetter
 
 from crm.imports.reading import ContactFile, Row
 
 BATCH = 2000
 REPORT_EVERY = 20_000
+# A tuple pickles several times faster than the instance.
+_as_tuple = attrgetter(*(field.name for field in fields(Row)))
 
 # A phone that stands alone in some row ties together all who have it, since that row may mean any of them.
 IN_ORDER = """
@@ -40,7 +44,7 @@ class Staged:
                 yield batch
                 batch = []
             content = self._database.execute("SELECT content FROM contents WHERE rowid = ?", [row_id]).fetchone()[0]
-            batch.append(pickle.loads(content))
+            batch.append(Row(*pickle.loads(content)))
             previous = person
         if batch:
             yield batch
@@ -52,7 +56,7 @@ def staged(file: ContactFile, report: Callable[[float], object]) -> Iterator[Sta
         database.executescript("CREATE TABLE staged (email, phone); CREATE TABLE contents (content)")
         for count, row in enumerate(file.rows(), start=1):
             database.execute("INSERT INTO staged VALUES (?, ?)", (row.fields.get("email"), row.fields.get("phone")))
-            database.execute("INSERT INTO contents VALUES (?)", (pickle.dumps(row),))
+            database.execute("INSERT INTO contents VALUES (?)", (pickle.dumps(_as_tuple(row)),))
             if count % REPORT_EVERY == 0:
                 report(file.progress())
         yield Staged(database)
