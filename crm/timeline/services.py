@@ -12,7 +12,7 @@ from crm.timeline.models import Activity
 from nukipa.core.actors import Actor
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import draft, publish_all
-from nukipa.core.tenancy.bulk import insert_all, quickly, update_rows
+from nukipa.core.tenancy.bulk import insert_all, insert_while, quickly, update_rows
 from nukipa.core.tenancy.scope import lock_name
 
 DIRECT_SOURCES = {"agent", "mcp", "dashboard", "admin", "api", "form", "sms", "email", "unsubscribe", "double_opt_in"}
@@ -51,11 +51,16 @@ def record(
             entry.contact.engaged_at, entry.contact.archived_at = now, None
             saving = [*saving, *ENGAGEMENT] if ENGAGEMENT[0] not in saving else saving
     update_rows([contact for contact in contacts if not contact._state.adding], ["last_activity_at", *saving])
-    insert_all([contact for contact in contacts if contact._state.adding])
-    activities = [_activity(entry, actor, now) for entry in entries]
+    new = [contact for contact in contacts if contact._state.adding]
+    activities, logged = insert_while(new, lambda: _rows_for(entries, actor, now))
     insert_all(activities)
-    publish_all([*events, *map(_logged, activities)], actor=actor)
+    publish_all([*events, *logged], actor=actor)
     return activities
+
+
+def _rows_for(entries: Sequence[Entry], actor: Actor, now: datetime) -> tuple[list[Activity], list[Event]]:
+    activities = [_activity(entry, actor, now) for entry in entries]
+    return activities, list(map(_logged, activities))
 
 
 def _is_by_them_or_a_rep(entry: Entry, actor: Actor) -> bool:

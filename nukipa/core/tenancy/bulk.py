@@ -3,7 +3,9 @@
 import gc
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from functools import cache
 from operator import itemgetter
 from typing import Any, TypeVar
@@ -15,6 +17,7 @@ from django.db.models.base import ModelState
 
 COPY_FROM_ROWS = 100
 Row = TypeVar("Row", bound=models.Model)
+Made = TypeVar("Made")
 
 
 def to_json(value: Any) -> str:
@@ -66,11 +69,15 @@ def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]])
 def insert_rows(model: type[models.Model], rows: Sequence[Mapping[str, Any]]) -> None:
     """Rows are keyed by column, all alike. A column that they lack gets one default for all."""
     if rows:
-        _insert(model, list(rows[0]), rows)
+        with _staged(model, list(rows[0]), rows) as insert:
+            insert()
 
 
-@transaction.atomic
-def _insert(model: type[models.Model], given: list[str], rows: Iterable[Mapping[str, Any]]) -> None:
+@contextmanager
+def _staged(
+    model: type[models.Model], given: list[str], rows: Iterable[Mapping[str, Any]]
+) -> Iterator[Callable[[], object]]:
+    """Sends the rows, and yields the call that moves them into their table."""
     fields = {field.attname: field for field in model._meta.concrete_fields if not field.generated}
     absent = [field for name, field in fields.items() if name not in given]
     varying: dict[str, Sequence[Any]] = {}
@@ -83,15 +90,14 @@ def _insert(model: type[models.Model], given: list[str], rows: Iterable[Mapping[
         else:
             varying[name] = cells
     table, names = model._meta.db_table, ", ".join(varying)
-    targets = [names, *constant, *(field.column for field in absent)]
+    targets = [names, *constant, *(field.attname for field in absent)]
     sources = [names, *("%s" for _ in constant), *(f"%s::{field.cast_db_type(connection)}" for field in absent)]
-    with connection.cursor() as cursor:
+    statement = f"INSERT INTO {table} ({', '.join(targets)}) SELECT {', '.join(sources)} FROM staged"
+    parameters = [*constant.values(), *(field.get_db_prep_save(field.get_default(), connection) for field in absent)]
+    with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute(f"CREATE TEMPORARY TABLE staged AS SELECT {names} FROM {table} WITH NO DATA")
         copy_rows("staged", list(varying), zip(*varying.values(), strict=True))
-        cursor.execute(
-            f"INSERT INTO {table} ({', '.join(targets)}) SELECT {', '.join(sources)} FROM staged",
-            [*constant.values(), *(field.get_db_prep_save(field.get_default(), connection) for field in absent)],
-        )
+        yield lambda: cursor.execute(statement, parameters)
         cursor.execute("DROP TABLE staged")
 
 
@@ -124,12 +130,30 @@ def update_rows(rows: Sequence[models.Model], names: Sequence[str]) -> None:
 def insert_all(instances: Sequence[models.Model]) -> None:
     """Like `bulk_create`, through COPY where there are enough rows to pay for its set-up."""
     if len(instances) >= COPY_FROM_ROWS:
-        columns = [field.attname for field in instances[0]._meta.concrete_fields if not field.generated]
-        _insert(type(instances[0]), columns, map(vars, instances))
-        for instance in instances:
-            instance._state.adding = False
+        with _staged_instances(instances) as insert:
+            insert()
     elif instances:
         type(instances[0])._default_manager.bulk_create(instances)
+
+
+def insert_while(instances: Sequence[models.Model], make: Callable[[], Made]) -> Made:
+    """`insert_all`, and `make` runs while PostgreSQL works. It may run in a thread, so it must not query."""
+    if len(instances) < COPY_FROM_ROWS:
+        insert_all(instances)
+        return make()
+    with _staged_instances(instances) as insert, ThreadPoolExecutor(1) as helper:
+        made = helper.submit(copy_context().run, make)
+        insert()
+    return made.result()
+
+
+@contextmanager
+def _staged_instances(instances: Sequence[models.Model]) -> Iterator[Callable[[], object]]:
+    columns = [field.attname for field in instances[0]._meta.concrete_fields if not field.generated]
+    with _staged(type(instances[0]), columns, map(vars, instances)) as insert:
+        yield insert
+    for instance in instances:
+        instance._state.adding = False
 
 
 @models.Field.register_lookup
