@@ -36,7 +36,7 @@ def describe(contact: Contact) -> dict[str, Any]:
     ours = {"email_status": verdict} if (verdict := profile.verdicts.get(contact.email)) else {}
     ours |= {name: profile.found[name] for name in sorted(profile.found) if is_ours(contact, profile.found, name)}
     firms = CompanyProfile.objects.select_related("company")
-    if contact.company_id and (firm := firms.filter(company_id=contact.company_id).first()):
+    if contact.company_id and (firm := firms.filter(company_id__in=[contact.company_id]).first()):
         kept = [name for name in sorted(firm.found) if is_ours(firm.company, firm.found, name)]
         ours |= {f"company.{name}": firm.found[name] for name in kept}
     listed = [

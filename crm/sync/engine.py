@@ -10,6 +10,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from crm.contacts.models import Contact
+from crm.contacts.services import OPT_OUTS
 from crm.sync import fields, links, outbound
 from crm.sync.inbound import Arrival
 from crm.sync.models import LinkState, SyncLink, SyncNotice, SyncState
@@ -82,17 +83,22 @@ class Engine:
         for remote in page:
             if remote.id not in known or not self._is_as_agreed(remote, known[remote.id]):
                 holder_id = next(filter(None, map(holders.get, self.vendor.spellings(remote.id))), None)
-                with suppress(Contact.DoesNotExist):  # Merged meanwhile. The overlap brings the record again.
+                try:
                     self._receive(remote, holder_id)
+                except Contact.DoesNotExist:  # Merged meanwhile. The cursor moves on, so it is fetched by itself.
+                    SyncNotice.objects.create(connection=self.vendor.connection, remote_id=remote.id)
 
     def _is_as_agreed(self, remote: Remote, link: SyncLink) -> bool:
         if remote.is_deleted or remote.moved_to or link.problem or link.remote_changed_at != remote.changed_at:
             return False
         theirs = fields.read(remote.values)[0]
+        if any(theirs.get(name) and not link.agreed.get(name, [False])[0] for name in OPT_OUTS):
+            return False  # Their side raised it on a record as we wrote it.
         return all(name in link.agreed and link.agreed[name][1] == value for name, value in theirs.items())
 
     def _receive(self, remote: Remote, holder_id: UUID | None) -> None:
         if remote.is_deleted or remote.moved_to:
+            Arrival(self.vendor, remote).take_only_opt_outs(holder_id)
             self._retire(remote.id, holder_id, remote.moved_to)
             return
         outcome = Arrival(self.vendor, remote).settle(holder_id)

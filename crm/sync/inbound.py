@@ -76,6 +76,16 @@ class Arrival:
         self.outcome.contact_id = link.contact_id
         return self.outcome
 
+    @transaction.atomic
+    def take_only_opt_outs(self, holder_id: UUID | None) -> None:
+        """For a record that is gone. A no given just before still counts."""
+        raised = {name: True for name in services.OPT_OUTS if self.usable.get(name)}
+        if raised and (contact_id := self.link.contact_id or holder_id):
+            contact = services.lock_contact(contact_id)
+            if not contact.erased_at and (new := {name: True for name in raised if not getattr(contact, name)}):
+                services.change(self.actor, contact, new)
+                self._keep_opt_outs(contact, new)
+
     def _is_outdated(self) -> bool:
         """Their search lags behind writes and deletions."""
         seen, changed_at = self.link.remote_changed_at, self.remote.changed_at

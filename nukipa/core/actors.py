@@ -80,7 +80,7 @@ class Actor:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Actor":
-        return replace(cls(**stored), user_id=parse_id(stored["user_id"]))
+        return cls(**stored | {"user_id": parse_id(stored["user_id"])})
 
     def columns(self) -> dict[str, Any]:
         """The values for the columns of an `Attributed` row."""

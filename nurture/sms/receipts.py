@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from django.db import transaction
+from django.utils import timezone
 
 from crm.consents import opt_outs
 from crm.consents.models import Refusal
@@ -34,6 +35,7 @@ def take_receipt(
     Receipt.objects.bulk_create([receipt], ignore_conflicts=True)
     if is_opt_out:  # An earlier receipt may have given no reason.
         Receipt.objects.filter(provider=provider, external_id=external_id).update(is_opt_out=True)
+    _take_back_retry(provider, message_id)
     sent = Message.objects.filter(provider=provider, direction=Direction.OUTBOUND)
     if (
         message := sent.filter(external_id=external_id).first()
@@ -42,13 +44,20 @@ def take_receipt(
         apply_receipts(message, external_id)
 
 
+def _take_back_retry(provider: str, message_id: UUID | None) -> None:
+    """It was thought not to have left, and so names no provider."""
+    waiting = Message.objects.filter(pk__in=[message_id], provider="", status=MessageStatus.PENDING, tries__gt=0)
+    waiting.update(provider=provider, claimed_at=timezone.now())
+
+
 @transaction.atomic
 def note_taken(provider: str, external_id: str, message_id: UUID) -> None:
     """Any callback about a message shows that the provider has it, so nobody need send it again."""
-    in_doubt = Message.objects.filter(pk=message_id, provider=provider, status__in=UNSETTLED)
+    in_doubt = Message.objects.filter(pk=message_id, provider__in=[provider, ""], status__in=UNSETTLED)
     if contact_id := in_doubt.values_list("contact_id", flat=True).first():
         contact = lock_contact(contact_id)
-        if message := in_doubt.first():
+        _take_back_retry(provider, message_id)
+        if message := in_doubt.filter(provider=provider).first():
             message.external_id = external_id
             outcomes.settle(message, contact, MessageStatus.SENT)
 

@@ -8,7 +8,9 @@ from nukipa.core.tenancy.scope import workspace_scope
 
 ABOVE_WORKSPACES = {"accounts.User", "runtime.Installation"}
 OURS = [
-    model for model in apps.get_models() if model.__module__.split(".")[0] in ("nukipa", "crm", "classify", "nurture")
+    model
+    for model in apps.get_models()
+    if model.__module__.split(".")[0] in ("nukipa", "crm", "classify", "nurture", "agents")
 ]
 TENANT_MODELS = [model for model in OURS if model._meta.label not in ABOVE_WORKSPACES]
 

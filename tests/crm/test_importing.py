@@ -184,15 +184,20 @@ def test_an_import_racing_upserts_makes_no_duplicate(api):
     upload(api, "email,company\n" + "".join(f"p{n}@example.com,Firm {n % 5}\n" for n in range(200)))
 
     def upserts():
+        client = Api(api.key)
         return [
-            Api(api.key)
-            .call("POST", "contacts/upsert/", {"email": f"p{n}@example.com", "company_name": f"firm {n % 5}"})
-            .status_code
+            client.call(
+                "POST", "contacts/upsert/", {"email": f"p{n}@example.com", "company_name": f"firm {n % 5}"}
+            ).status_code
             for n in range(20)
         ]
 
     assert set(at_once(run_workers, upserts)[1]) <= {200, 201}
-    assert (Contact.objects.count(), Company.objects.count(), Job.objects.get().attempts) == (200, 5, 1)
+    assert (
+        Contact.objects.count(),
+        Company.objects.count(),
+        Job.objects.exclude(kind="find_duplicates").get().attempts,
+    ) == (200, 5, 1)
 
 
 def test_uploads_by_multipart_and_their_refusals(api):

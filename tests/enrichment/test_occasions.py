@@ -79,7 +79,7 @@ def test_a_merge_keeps_sources_and_all_is_declared_for_erasure(api, connect):
         enrich(api, each)
     api.post(f"contacts/{ada['id']}/merge/", {"duplicate": twin["id"]}, 200)
     assert sources(api, ada)["job_title"] == "apollo"
-    person = Subject(ada["id"], [ada["id"], twin["id"]], [ADA, twin["email"]], "Ada")
+    person = Subject(ada["id"], [ada["id"], twin["id"]], [ADA, twin["email"]], [])
     ours = {model.__name__: each for model, each in holdings.items() if model._meta.app_label == "enrichment"}
     counts = {name: each.rows(person).count() for name, each in ours.items()}
     assert counts == {"ContactProfile": 1, "Answer": 2, "Usage": 2}

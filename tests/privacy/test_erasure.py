@@ -51,7 +51,7 @@ def where_traces_are(owner):
     places["files"] = str([zlib.decompress(each.content) for each in FileChunk.objects.all()])
     places["answers"] = str([decrypt(each.sealed_body) for each in StoredAnswer.objects.all()])
     with redis.Redis.from_url(settings.REDIS_URL) as valkey:
-        places["cache"] = str([(key, valkey.dump(key)) for key in valkey.keys()])
+        places["cache"] = str([(key, valkey.dump(key)) for key in valkey.scan_iter()])
     return {(place, trace) for place, text in places.items() for trace in TRACES if trace in text.lower()}
 
 

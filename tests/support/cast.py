@@ -1,10 +1,12 @@
 """The standing cast: the team `acme`, inside whose workspace a test's own queries run, and its `rival`."""
 
 import json
+from functools import cache
 
 import pytest
 from django.template import Template
 from django.test import Client
+from django.test.client import ClientHandler
 from django.test.utils import instrumented_test_render
 
 from nukipa.core.accounts.models import User
@@ -17,7 +19,17 @@ from nukipa.core.workspaces.services import create_workspace
 from tests.support.processes import PASSWORD
 
 
+@cache
+def shared_handler(enforce_csrf_checks):
+    """Loading the middleware lists every static file, which costs more than most requests."""
+    return ClientHandler(enforce_csrf_checks)
+
+
 class Browser(Client):
+    def __init__(self, enforce_csrf_checks=False, **options):
+        super().__init__(enforce_csrf_checks, **options)
+        self.handler = shared_handler(enforce_csrf_checks)
+
     def request(self, **request):
         with workspace_scope(None):  # The code under test must find its workspace itself.
             return super().request(**request)

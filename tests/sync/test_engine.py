@@ -14,7 +14,7 @@ from tests.sync.fakes import ago
 
 
 def erase(contact):
-    subject = Subject(contact["id"], [contact["id"]], [contact["email"]], "")
+    subject = Subject(contact["id"], [contact["id"]], [contact["email"]], [])
     with transaction.atomic():
         holdings[SyncLink].erase(subject, holdings[SyncLink].rows(subject))
         address = f"{contact['id']}{ERASED_DOMAIN}"
@@ -200,3 +200,13 @@ def test_the_field_map_editor(hubspot, api, acme):
     assert "1 linked" in browser.get("/settings/sync/").text
     for config in ({"field_map": {"lead_score": "x"}}, {"field_map": [1]}, {"field_strategies": {"email": "x"}}):
         assert f"config.{next(iter(config))}" in api.patch(hubspot.path, {"config": config}, 400)
+
+
+def test_an_opt_out_given_just_before_a_deletion_still_counts(salesforce):
+    key = salesforce.fake.add(email="bo@example.com")
+    salesforce.start()
+    salesforce.fake.edit(key, HasOptedOutOfEmail=True)
+    salesforce.fake.remove(key)
+    salesforce.sync()
+    assert (salesforce.only()["email_opted_out"], salesforce.only()["external_ids"]) == (True, {})
+    assert {each.headers["Sforce-Auto-Assign"] for each in salesforce.fake.requests} == {"FALSE"}

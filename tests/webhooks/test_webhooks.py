@@ -43,7 +43,7 @@ def happen(count=1, source="test"):
 
 
 def hosts_told(contact):
-    subject = personal_data.Subject(UUID(contact["id"]), [UUID(contact["id"])], [], "")
+    subject = personal_data.Subject(UUID(contact["id"]), [UUID(contact["id"])], [], [])
     return [host for find in personal_data.recipients for host in find(subject)]
 
 

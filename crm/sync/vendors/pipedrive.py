@@ -9,7 +9,7 @@ import httpx2
 
 from crm.sync.fields import Values
 from crm.sync.oauth import Grant
-from crm.sync.vendors.base import QUOTA_WAIT_SECONDS, NotFound, Remote, Vendor, in_seconds, moment
+from crm.sync.vendors.base import QUOTA_WAIT_SECONDS, NotFound, Rejected, Remote, Vendor, in_seconds, moment
 
 PERSONS = "/api/v2/persons"
 ORGANIZATIONS = "/api/v2/organizations"
@@ -52,7 +52,7 @@ class Pipedrive(Vendor):
         return super().headers() if is_oauth else {"x-api-token": self.credentials["access_token"]}
 
     def check(self) -> None:
-        self.call("GET", PERSONS, limit=1)
+        self.call("GET", PERSONS, limit=1, **self._extras)
 
     def changes(self, stream: str, since: datetime) -> Iterator[list[Remote]]:
         query = {"updated_since": in_seconds(since), "sort_by": "update_time", "sort_direction": "asc", **self._extras}
@@ -85,7 +85,13 @@ class Pipedrive(Vendor):
         path = f"{PERSONS}/{remote.id}"
         # A list is written whole, so their further addresses must be sent back with it.
         stored = self.call("GET", path)["data"] if any(self.map[name] in LISTS for name in given) else {}
-        return self._remote(self.call("PATCH", path, self._body(given, stored))["data"])
+        body = self._body(given, stored)
+        saved = self.call("PATCH", path, body)["data"]
+        if MARKETING in body:  # A change that they forbid is passed over in silence, and only a GET shows the field.
+            saved = self.call("GET", path, **self._extras)["data"]
+            if saved.get(MARKETING) != body[MARKETING]:
+                raise Rejected("Pipedrive did not take the opt-out. Set the marketing status there by hand.")
+        return self._remote(saved)
 
     def _body(self, given: Values, stored: dict[str, Any]) -> dict[str, Any]:
         body: dict[str, Any] = {}

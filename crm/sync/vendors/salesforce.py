@@ -75,6 +75,10 @@ class Salesforce(Vendor):
                 raise Unavailable("Salesforce named a next page outside its API.")
             answer = self.call("GET", answer["nextRecordsUrl"])
 
+    def headers(self) -> dict[str, str]:
+        """Or each write would run their assignment rules, and could hand the lead to another owner."""
+        return super().headers() | {"Sforce-Auto-Assign": "FALSE"}
+
     def check(self) -> None:
         for kind in self.streams:
             next(self._query(kind, "LIMIT 1", "query"))

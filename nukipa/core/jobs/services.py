@@ -33,6 +33,8 @@ def job_kind(
 ) -> Callable[[Handler], Handler]:
     """A handler may be started again after a crash, so it writes only inside `run.batch()`."""
 
+    assert queue != Queue.QUICK, "No worker looks for jobs there."
+
     def register(handler: Handler) -> Handler:
         kinds[name] = JobKind(name, queue, handler, most_attempts, cancel_role)
         return handler
