@@ -80,7 +80,8 @@ class Actor:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Actor":
-        return cls(**stored | {"user_id": parse_id(stored["user_id"])})
+        fields: dict[str, Any] = stored | {"user_id": parse_id(stored["user_id"])}
+        return cls(**fields)
 
     def columns(self) -> dict[str, Any]:
         """The values for the columns of an `Attributed` row."""
