@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from classify.enrichment import batches, policy, profiles, services, spend
 from classify.enrichment.models import Outcome, Usage
 from crm.contacts.models import Contact
+from crm.lists import bulk
 from nukipa.core import values
 from nukipa.core.actors import Role
 from nukipa.core.api.views import ApiView
@@ -48,7 +49,7 @@ class ProfileView(ApiView):
 
 
 class EnrichManySerializer(EnrichSerializer):
-    ids = serializers.ListField(child=serializers.UUIDField(), required=False, max_length=batches.MOST_IDS)
+    ids = serializers.ListField(child=serializers.UUIDField(), required=False, max_length=bulk.MOST_IDS)
     filters = serializers.DictField(required=False, help_text="In place of `ids`: the filters of `contacts/`.")
 
 
@@ -61,7 +62,7 @@ class BulkView(ApiView):
     @extend_schema(request=EnrichManySerializer, responses={202: QueuedOrAwaitingEnrichmentSerializer})
     def post(self, request: Request) -> Response:
         """The job's result counts `enriched`, `not_found`, `skipped`, `failed` and `deferred`."""
-        work = batches.request_batch(self.actor, batches.chosen(self.body), services.wants_refresh(self.body))
+        work = batches.request_batch(self.actor, bulk.chosen(self.body), services.wants_refresh(self.body))
         return queued(work) if isinstance(work, Job) else awaiting(work)
 
 

@@ -1,8 +1,6 @@
 """Enriching many contacts: those that someone chose, or each night the newest that have not been."""
 
-from collections.abc import Mapping
 from itertools import islice
-from typing import Any
 from uuid import UUID
 
 from django.db import transaction
@@ -12,10 +10,8 @@ from classify.enrichment import budget, providers, services
 from classify.enrichment.eligibility import Dropped, why_not
 from classify.enrichment.models import ContactProfile, Outcome
 from classify.enrichment.policy import current_policy
-from crm.contacts import search, selections
+from crm.contacts import selections
 from crm.contacts.models import Contact, Selection
-from crm.lists.bulk import MOST_IDS
-from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.approvals.models import Approval
 from nukipa.core.approvals.services import request_approval
@@ -36,15 +32,6 @@ def not_yet_enriched() -> QuerySet[Contact]:
     checked = ContactProfile.objects.filter(contact=OuterRef("pk"), checked_at__isnull=False)
     usable = Contact.objects.filter(email__isnull=False, erased_at=None, archived_at=None, is_test=False)
     return usable.exclude(is_spam=True).filter(~Exists(checked))
-
-
-def chosen(given: Mapping[str, Any]) -> QuerySet[Contact]:
-    if (given.get("ids") is None) == (given.get("filters") is None):
-        raise invalid("ids", "Give either ids or filters. Empty filters mean every contact.")
-    if given.get("ids") is None:
-        return search.find_contacts(search.filters_from_json(given["filters"]))
-    ids = values.clean_field("ids", given["ids"], values.list_of(values.row_id, MOST_IDS))
-    return Contact.objects.filter(pk__in=ids)
 
 
 @transaction.atomic

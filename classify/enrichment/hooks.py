@@ -7,6 +7,7 @@ from classify.enrichment.models import Answer, Outcome, Subject
 from classify.enrichment.policy import current_policy
 from classify.scoring.services import rescore
 from crm.companies.models import Company
+from crm.lists import bulk
 from crm.timeline.kinds import Story, activity_kind
 from nukipa.core.actors import Role
 from nukipa.core.connections.providers import add_provider
@@ -17,6 +18,7 @@ from nukipa.core.jobs.schedule import every_few_minutes, every_night
 from nukipa.core.jobs.services import enqueue, job_kind
 from nukipa.core.work import Queue
 
+bulk.other_work["enrich"] = ("Enrich", batches.request_batch)
 for adapter in ADAPTERS.values():
     add_provider(providers.provider_of(adapter))
 

@@ -18,6 +18,7 @@ from crm.contacts.models import Contact
 from crm.contacts.services import lock_contacts, save_edits
 from nukipa.core import values
 from nukipa.core.actors import Actor, Role
+from nukipa.core.approvals.models import Approval
 from nukipa.core.audit.services import audit
 from nukipa.core.errors import invalid
 from nukipa.core.jobs.models import OPEN, Job
@@ -40,6 +41,8 @@ class Action:
 
 
 actions: dict[str, Action] = {}
+# Offered beside them in the dashboard: work with a job and approval rules of its own. Each has a label.
+other_work: dict[str, tuple[str, Callable[[Actor, QuerySet[Contact]], Job | Approval]]] = {}
 
 
 def editing(fields_for: Callable[[Contact, Any], dict[str, Any]]) -> Callable[[Actor, list[Contact], Any], int]:
@@ -63,7 +66,7 @@ def tag_names(value: Any) -> list[str]:
     raise ValidationError("Name at least one tag.")
 
 
-def _chosen(given: Mapping[str, Any]) -> QuerySet[Contact]:
+def chosen(given: Mapping[str, Any]) -> QuerySet[Contact]:
     if (given.get("ids") is None) == (given.get("filters") is None):
         raise invalid("ids", "Give either ids or filters. Empty filters mean every contact.")
     if given.get("ids") is None:
@@ -80,7 +83,7 @@ def request_action(actor: Actor, given: Mapping[str, Any]) -> Job:
     if name == "assign" and "value" not in given:  # A mistyped key must not take every lead from its owner.
         raise invalid("value", "Give a member's id, or null for nobody.")
     values.clean_field("value", given.get("value"), actions[name].clean)
-    selection = selections.select(_chosen(given))
+    selection = selections.select(chosen(given))
     if not selection.count:
         raise invalid("ids", "No lead is selected.")
     audit(actor, "contacts.bulk_action", bulk_action=name, count=selection.count)

@@ -14,6 +14,7 @@ from crm.lists import bulk, columns, saved
 from crm.lists.toolbar import toolbar
 from nukipa.core import values
 from nukipa.core.actors import Role
+from nukipa.core.approvals.models import Approval
 from nukipa.core.paging import capped_count, page_of
 from nukipa.core.web.access import MemberRequest, member
 from nukipa.core.web.forms import shown_as_message, without_field_names
@@ -69,7 +70,7 @@ def lead_list(request: MemberRequest, contact_id: UUID | None = None) -> HttpRes
     context = _rows_context(request) | toolbar(request.GET)
     context |= {"sorts": SORTS, "views": views, "view": view, "all_columns": columns.available()}
     context |= {"may_change_view": view and saved.may_change(request.actor, view), "bulk_actions": bulk.actions}
-    context["bulk_jobs"] = bulk.recent_jobs(request.user.pk)
+    context |= {"bulk_jobs": bulk.recent_jobs(request.user.pk), "other_work": bulk.other_work}
     if contact_id:
         context |= panel_context(request, contact_id)
     return render(request, "leads/list.html", context)
@@ -135,5 +136,8 @@ def act_on_many(request: MemberRequest) -> HttpResponse:
     else:
         given["ids"] = request.POST.getlist("ids")
     with without_field_names():
-        bulk.request_action(request.actor, given)
-    return changed(request)
+        if given["action"] not in bulk.other_work:
+            bulk.request_action(request.actor, given)
+            return changed(request)
+        work = bulk.other_work[given["action"]][1](request.actor, bulk.chosen(given))
+    return changed(request, "It waits for an admin's approval." if isinstance(work, Approval) else "It has started.")

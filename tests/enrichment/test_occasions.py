@@ -125,6 +125,7 @@ def test_over_a_hundred_need_approval(acme, api, connect):
     assert "ids" in rep.post("enrichment/bulk/", {}, 400)
     api.post(f"jobs/{rep.post('enrichment/bulk/', {'ids': ids[:100]}, 202)['job_id']}/cancel/", expect=200)
     assert acme.browser("admin").post("/settings/enrichment/backlog/").url == "/approvals/"
+    assert "approval" in acme.browser().htmx("/leads/bulk/", action="enrich", all="on").headers["HX-Trigger"]
     approval_id = rep.post("enrichment/bulk/", {"ids": ids}, 202)["approval_id"]
     assert asked(apollo) == []
     api.post(f"approvals/{approval_id}/approve/", expect=200)
