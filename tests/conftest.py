@@ -1,5 +1,6 @@
 """Tests run on the embedded PostgreSQL, as the app role, and really commit. Tables are emptied after each."""
 
+import gc
 import os
 import re
 import shutil
@@ -32,6 +33,16 @@ pytest_plugins = [
     "tests.support.outreach",
     "tests.support.texting",
 ]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all that share a running Nukipa, so only one is started. The slow start-up tests go first."""
+    for item in items:
+        if "stack" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("stack"))
+    items.sort(key=lambda item: item.path.name != "test_start_up.py")
+    gc.freeze()  # Or each collection would walk all of Django again.
 
 
 def pytest_unconfigure():

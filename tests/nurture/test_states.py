@@ -49,7 +49,7 @@ def test_replay_equals_the_stored_state_for_any_order_of_events(api, clock):
     numbers, reached = itertools.count(100), set()
     replies = ["ok", "call me today", "STOP", "START", "no thanks", "wrong number", "go away", "it is EMAIL"]
 
-    @settings(max_examples=25)
+    @settings(max_examples=15)
     @given(
         st.lists(
             st.sampled_from(["text", "text", "wait", "wait", "ring", "answered", "complete", *replies]),

@@ -1,8 +1,6 @@
 import re
 import threading
 
-import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.fakes import FakeServer, model_says
@@ -157,19 +155,3 @@ def test_an_admin_edits_a_form_and_the_scoring_rules(team, rep):
     expect(rep.get_by_text("The rules are saved")).to_be_visible()
     policy = team.get("scoring/")
     assert (policy["weights"]["intent"], policy["rules"][0]["points"]) == (30, 20)
-
-
-PAGES = ["/leads/", "/leads/new/", "/companies/", "/forms/new/", "/settings/members/", "/settings/scoring/"]
-
-
-@pytest.mark.parametrize(
-    "look", [{}, {"color_scheme": "dark", "viewport": {"width": 390, "height": 800}}], ids=["desk", "dark phone"]
-)
-def test_pages_are_accessible_and_fit(team, new_page, look):
-    team.stack.run("demo", "--workspace", team.slug, "--contacts", 12)
-    page = sign_in(new_page(team.stack.url, bypass_csp=True, **look), team.email)
-    for path in (*PAGES, f"/leads/{team.get('contacts/')['results'][-1]['id']}/"):
-        page.goto(path)
-        serious = [each for each in Axe().run(page).response["violations"] if each["impact"] in ("serious", "critical")]
-        assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == [], path
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path

@@ -37,7 +37,20 @@ def external_database(owner):
 def test_from_a_wheel_to_the_first_admin_and_back_to_no_process(tmp_path, new_page):
     uv = Path(sys.executable).with_name("uv")
     subprocess.run(
-        [uv, "pip", "install", "-q", "--no-deps", "-p", sys.executable, "--target", tmp_path / "site", ROOT], check=True
+        [
+            uv,
+            "pip",
+            "install",
+            "-q",
+            "--no-deps",
+            "--compile-bytecode",
+            "-p",
+            sys.executable,
+            "--target",
+            tmp_path / "site",
+            ROOT,
+        ],
+        check=True,
     )
     assert (tmp_path / "site/nukipa/templates/app.html").exists()
     long_name = tmp_path / ("a folder with a name too long for any socket " * 2)

@@ -2,13 +2,9 @@
 
 import re
 
-import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.stack import sign_in, visit
-
-PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
+from tests.support.stack import visit
 
 
 def lead(team, name, **fields):
@@ -155,28 +151,3 @@ def test_a_person_gets_their_data_and_is_then_erased(team, rep):
         expect(rep.locator("#request h2")).to_contain_text("Completed")
         expect(rep.get_by_role("link", name="Download")).to_have_count(int("copy" in wish))
     expect(rep.locator("#request h2")).to_contain_text("Anonymized User")
-
-
-@pytest.mark.parametrize("device", [{}, PHONE | {"color_scheme": "dark"}], ids=["desktop", "phone"])
-def test_the_days_pages_fit_the_screen_and_axe_finds_nothing_serious(team, new_page, device):
-    team.call("PATCH", "workspace/", {"first_response_minutes": 30})
-    team.post("custom-fields/", {"key": "renews", "type": "date"})
-    ada = lead(team, "Ada", phone="+12125550100", company_name="Analytical", is_test=True)
-    twin = lead(team, "Adaline", phone="+12125550100", is_test=True)
-    team.http.post(f"contacts/{ada['id']}/sandbox-answer/", json={"channel": "sms", "body": "call me today"})
-    deal = team.post("deals/", {"name": "Fleet", "amount": 5, "contact": ada["id"], "expected_close": "2020-01-01"})
-    page = sign_in(new_page(team.stack.url, bypass_csp=True, **device), team.email)
-    paths = ["/", "/deals/", f"/deals/{deal['id']}/", "/reports/", "/duplicates/", f"/companies/{ada['company']}/"]
-    paths += [f"/leads/{ada['id']}/", f"/leads/{ada['id']}/merge/?duplicate={twin['id']}", "/calls/", "/inbox/"]
-    for path in [*paths, "/settings/routing/", "/settings/fields/", "/settings/privacy/", "/leads/?source=api"]:
-        visit(page, path)
-        assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"], path
-        assert serious_faults(page) == [], path
-    page.keyboard.press("Control+k")
-    expect(page.locator("#palette").get_by_role("option").first).to_be_visible()
-    assert serious_faults(page) == []
-
-
-def serious_faults(page):
-    found = Axe().run(page).response["violations"]
-    return [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]

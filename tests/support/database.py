@@ -28,6 +28,8 @@ def owner():
     with running_services(), quick:
         ensure_schema()
         with psycopg.connect(**owner_connection().get_connection_params(), autocommit=True) as raw:
+            raw.execute("ALTER DATABASE nukipa SET synchronous_commit = off; SET synchronous_commit = off")
+            connection.close()
             yield raw
 
 

@@ -6,6 +6,7 @@ import nukipa.core.ids
 import nukipa.core.tenancy.constraints
 import nukipa.core.tenancy.models
 import nukipa.core.tenancy.scope
+from nukipa.core.operations import AddConstraint, AddIndex
 
 
 class Migration(migrations.Migration):
@@ -78,20 +79,20 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="form", constraint=models.UniqueConstraint(fields=("workspace", "id"), name="form_in_workspace")
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="form", constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="capture_form_rls")
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="heldsubmission", index=models.Index(fields=["workspace", "form", "id"], name="held_by_form")
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="heldsubmission",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="capture_heldsubmission_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="heldsubmission",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="form_id", name="capture_heldsubmission_form_fk", references="capture_form (workspace_id, id)"

@@ -1,5 +1,7 @@
 from django.db import migrations, models
 
+from nukipa.core.operations import AddConstraint
+
 
 class Migration(migrations.Migration):
     dependencies = [("consents", "0002_outreach"), ("workspaces", "0008_privacy")]
@@ -21,7 +23,7 @@ class Migration(migrations.Migration):
                 max_length=20,
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="suppression",
             constraint=models.CheckConstraint(
                 condition=models.Q(

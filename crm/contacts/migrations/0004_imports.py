@@ -7,6 +7,7 @@ import nukipa.core.ids
 import nukipa.core.tenancy.constraints
 import nukipa.core.tenancy.models
 import nukipa.core.tenancy.scope
+from nukipa.core.operations import AddConstraint
 
 
 class Migration(migrations.Migration):
@@ -68,25 +69,25 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="selection",
             constraint=models.UniqueConstraint(fields=("workspace", "id"), name="selection_in_workspace"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="selection",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="contacts_selection_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="selectionchunk",
             constraint=models.UniqueConstraint(
                 fields=("workspace", "selection", "position"), name="selection_chunk_once"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="selectionchunk",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="contacts_selectionchunk_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="selectionchunk",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="selection_id",

@@ -8,6 +8,7 @@ import nukipa.core.ids
 import nukipa.core.tenancy.constraints
 import nukipa.core.tenancy.models
 import nukipa.core.tenancy.scope
+from nukipa.core.operations import AddConstraint, AddIndex
 
 
 class Migration(migrations.Migration):
@@ -48,7 +49,7 @@ class Migration(migrations.Migration):
                 base_field=models.TextField(), blank=True, default=list, size=None
             ),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="contact",
             index=models.Index(
                 condition=models.Q(("hot_since__isnull", False)),
@@ -79,19 +80,19 @@ class Migration(migrations.Migration):
                 to="workspaces.workspace",
             ),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="otheraddress",
             index=models.Index(fields=["workspace", "address"], name="other_address_by_address"),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="otheraddress",
             index=models.Index(fields=["workspace", "contact"], name="other_address_by_contact"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="otheraddress",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="contacts_otheraddress_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="otheraddress",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="contact_id",

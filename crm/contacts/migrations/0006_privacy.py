@@ -1,6 +1,8 @@
 from django.conf import settings
 from django.db import migrations, models
 
+from nukipa.core.operations import AddConstraint
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -17,7 +19,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="contact", name="erased_at", field=models.DateTimeField(blank=True, editable=False, null=True)
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="contact",
             constraint=models.CheckConstraint(
                 condition=models.Q(

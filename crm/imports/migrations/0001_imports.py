@@ -7,6 +7,7 @@ import nukipa.core.ids
 import nukipa.core.tenancy.constraints
 import nukipa.core.tenancy.models
 import nukipa.core.tenancy.scope
+from nukipa.core.operations import AddConstraint
 
 
 class Migration(migrations.Migration):
@@ -129,40 +130,40 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="import",
             constraint=models.UniqueConstraint(fields=("workspace", "id"), name="import_in_workspace"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="import",
             constraint=models.CheckConstraint(
                 condition=models.Q(("phase__in", ["preview", "import", "undo"])), name="import_phase"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="import", constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="imports_import_rls")
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="import",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="file_id", name="imports_import_file_fk", references="files_storedfile (workspace_id, id)"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="import",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="job_id", name="imports_import_job_fk", references="jobs_job (workspace_id, id)"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="importrow",
             constraint=models.UniqueConstraint(fields=("workspace", "source", "number"), name="import_row_once"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="importrow",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="imports_importrow_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="importrow",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="source_id", name="imports_importrow_source_fk", references="imports_import (workspace_id, id)"

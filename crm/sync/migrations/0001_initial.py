@@ -6,6 +6,7 @@ import nukipa.core.ids
 import nukipa.core.tenancy.constraints
 import nukipa.core.tenancy.models
 import nukipa.core.tenancy.scope
+from nukipa.core.operations import AddConstraint, AddIndex
 
 
 class Migration(migrations.Migration):
@@ -238,61 +239,61 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="synclink", index=models.Index(fields=["workspace", "contact"], name="sync_link_by_contact")
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="synclink",
             index=models.Index(
                 condition=models.Q(("problem", ""), _negated=True), fields=["workspace", "id"], name="sync_link_parked"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="synclink",
             constraint=models.UniqueConstraint(fields=("workspace", "id"), name="sync_link_in_workspace"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="synclink",
             constraint=models.CheckConstraint(
                 condition=models.Q(("state__in", ["linked", "deleted", "erased"])), name="sync_link_state"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="synclink",
             constraint=models.UniqueConstraint(fields=("workspace", "provider", "remote_id"), name="sync_link_once"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="synclink", constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="sync_synclink_rls")
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="synclink",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="contact_id", name="sync_synclink_contact_fk", references="contacts_contact (workspace_id, id)"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncconflict",
             constraint=models.UniqueConstraint(fields=("workspace", "link", "field"), name="sync_conflict_once"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncconflict",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="sync_syncconflict_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncconflict",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="link_id", name="sync_syncconflict_link_fk", references="sync_synclink (workspace_id, id)"
             ),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="syncnotice",
             index=models.Index(fields=["workspace", "connection", "id"], name="sync_notice_in_order"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncnotice",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="sync_syncnotice_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncnotice",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="connection_id",
@@ -300,25 +301,25 @@ class Migration(migrations.Migration):
                 references="connections_connection (workspace_id, id)",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncnotice",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="contact_id", name="sync_syncnotice_contact_fk", references="contacts_contact (workspace_id, id)"
             ),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="syncrun", index=models.Index(fields=["workspace", "connection", "id"], name="sync_run_in_order")
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncrun",
             constraint=models.CheckConstraint(
                 condition=models.Q(("mode__in", ["first", "on_demand", "scheduled", "changes"])), name="sync_run_mode"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncrun", constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="sync_syncrun_rls")
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncrun",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="connection_id",
@@ -326,15 +327,15 @@ class Migration(migrations.Migration):
                 references="connections_connection (workspace_id, id)",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncstate",
             constraint=models.UniqueConstraint(fields=("workspace", "connection"), name="sync_state_once"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncstate",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="sync_syncstate_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncstate",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="connection_id",
@@ -342,7 +343,7 @@ class Migration(migrations.Migration):
                 references="connections_connection (workspace_id, id)",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="syncstate",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="approval_id",

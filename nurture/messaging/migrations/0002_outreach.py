@@ -4,6 +4,7 @@ from django.db import migrations, models
 import nukipa.core.tenancy.constraints
 import nukipa.core.tenancy.models
 import nukipa.core.tenancy.scope
+from nukipa.core.operations import AddConstraint, AddIndex
 
 
 class Migration(migrations.Migration):
@@ -75,34 +76,32 @@ class Migration(migrations.Migration):
                 to="workspaces.workspace",
             ),
         ),
-        migrations.AddIndex(
-            model_name="message", index=models.Index(fields=["workspace", "id"], name="message_by_time")
-        ),
-        migrations.AddIndex(
+        AddIndex(model_name="message", index=models.Index(fields=["workspace", "id"], name="message_by_time")),
+        AddIndex(
             model_name="message", index=models.Index(fields=["workspace", "contact", "id"], name="message_by_contact")
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="message", index=models.Index(fields=["workspace", "enrollment"], name="message_by_enrollment")
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="message", index=models.Index(fields=["workspace", "sequence", "id"], name="message_by_sequence")
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="message", index=models.Index(fields=["workspace", "status", "id"], name="message_by_status")
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="message", index=models.Index(fields=["workspace", "external_id"], name="message_by_external_id")
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="message", index=models.Index(fields=["workspace", "header_id"], name="message_by_header_id")
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="message",
             index=models.Index(
                 condition=models.Q(("due_at__isnull", False)), fields=["workspace", "due_at"], name="message_due"
             ),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="message",
             index=models.Index(
                 condition=models.Q(("due_at__isnull", False), ("sequence", None)),
@@ -110,17 +109,17 @@ class Migration(migrations.Migration):
                 name="message_due_first",
             ),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="message",
             index=models.Index(
                 condition=models.Q(("is_sandbox", True)), fields=["workspace", "id"], name="message_sandbox"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="message",
             constraint=models.UniqueConstraint(fields=("workspace", "send_key"), name="message_once"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="message",
             constraint=models.CheckConstraint(
                 condition=models.Q(
@@ -132,17 +131,17 @@ class Migration(migrations.Migration):
                 name="message_status",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="message",
             constraint=models.CheckConstraint(
                 condition=models.Q(("channel__in", ["email", "sms"])), name="message_channel"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="message",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="messaging_message_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="message",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="contact_id",
@@ -150,7 +149,7 @@ class Migration(migrations.Migration):
                 references="contacts_contact (workspace_id, id)",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="message",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="enrollment_id",
@@ -158,7 +157,7 @@ class Migration(migrations.Migration):
                 references="sequences_enrollment (workspace_id, id)",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="message",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="sequence_id",
@@ -166,17 +165,17 @@ class Migration(migrations.Migration):
                 references="sequences_sequence (workspace_id, id)",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="message",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="step_id", name="messaging_message_step_fk", references="sequences_step (workspace_id, id)"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="senderday",
             constraint=models.UniqueConstraint(fields=("workspace", "sender", "day"), name="sender_day_once"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="senderday",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="messaging_senderday_rls"),
         ),

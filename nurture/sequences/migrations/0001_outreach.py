@@ -7,6 +7,7 @@ import nukipa.core.ids
 import nukipa.core.tenancy.constraints
 import nukipa.core.tenancy.models
 import nukipa.core.tenancy.scope
+from nukipa.core.operations import AddConstraint, AddIndex
 
 
 class Migration(migrations.Migration):
@@ -176,30 +177,30 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="sequence",
             constraint=models.UniqueConstraint(fields=("workspace", "id"), name="sequence_in_workspace"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="sequence",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="sequences_sequence_rls"),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="step", index=models.Index(fields=["workspace", "sequence", "number"], name="step_by_sequence")
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="step", constraint=models.UniqueConstraint(fields=("workspace", "id"), name="step_in_workspace")
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="step",
             constraint=models.CheckConstraint(
                 condition=models.Q(("channel__in", ["email", "sms", "task", "linkedin"])), name="step_channel"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="step", constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="sequences_step_rls")
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="step",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="sequence_id",
@@ -207,24 +208,24 @@ class Migration(migrations.Migration):
                 references="sequences_sequence (workspace_id, id)",
             ),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="enrollment", index=models.Index(fields=["workspace", "contact"], name="enrollment_by_contact")
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="enrollment",
             index=models.Index(fields=["workspace", "sequence", "id"], name="enrollment_by_sequence"),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="enrollment",
             index=models.Index(
                 condition=models.Q(("status", "active")), fields=["workspace", "due_at"], name="enrollment_due"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="enrollment",
             constraint=models.UniqueConstraint(fields=("workspace", "id"), name="enrollment_in_workspace"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="enrollment",
             constraint=models.CheckConstraint(
                 condition=models.Q(
@@ -233,7 +234,7 @@ class Migration(migrations.Migration):
                 name="enrollment_status",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="enrollment",
             constraint=models.UniqueConstraint(
                 condition=models.Q(("status__in", ["pending", "active", "paused"])),
@@ -241,11 +242,11 @@ class Migration(migrations.Migration):
                 name="enrollment_live_once",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="enrollment",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="sequences_enrollment_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="enrollment",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="contact_id",
@@ -253,7 +254,7 @@ class Migration(migrations.Migration):
                 references="contacts_contact (workspace_id, id)",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="enrollment",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="sequence_id",
@@ -261,7 +262,7 @@ class Migration(migrations.Migration):
                 references="sequences_sequence (workspace_id, id)",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="enrollment",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="step_id", name="sequences_enrollment_step_fk", references="sequences_step (workspace_id, id)"

@@ -6,6 +6,7 @@ import nukipa.core.ids
 import nukipa.core.tenancy.constraints
 import nukipa.core.tenancy.models
 import nukipa.core.tenancy.scope
+from nukipa.core.operations import AddConstraint
 
 
 class Migration(migrations.Migration):
@@ -72,23 +73,23 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="storedfile",
             constraint=models.UniqueConstraint(fields=("workspace", "id"), name="stored_file_in_workspace"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="storedfile",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="files_storedfile_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="filechunk",
             constraint=models.UniqueConstraint(fields=("workspace", "file", "position"), name="file_chunk_once"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="filechunk",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="files_filechunk_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="filechunk",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="file_id", name="files_filechunk_file_fk", references="files_storedfile (workspace_id, id)"

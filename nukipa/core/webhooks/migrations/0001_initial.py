@@ -7,6 +7,7 @@ import nukipa.core.ids
 import nukipa.core.tenancy.constraints
 import nukipa.core.tenancy.models
 import nukipa.core.tenancy.scope
+from nukipa.core.operations import AddConstraint, AddIndex
 
 
 class Migration(migrations.Migration):
@@ -129,15 +130,15 @@ class Migration(migrations.Migration):
                 ]
             },
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="endpoint",
             constraint=models.UniqueConstraint(fields=("workspace", "id"), name="webhook_endpoint_in_workspace"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="endpoint",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="webhooks_endpoint_rls"),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="delivery",
             index=models.Index(
                 condition=models.Q(("due_at__isnull", False)),
@@ -145,7 +146,7 @@ class Migration(migrations.Migration):
                 name="webhook_due",
             ),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="delivery",
             index=models.Index(
                 condition=models.Q(("due_at__isnull", False), ("is_background", False)),
@@ -153,30 +154,30 @@ class Migration(migrations.Migration):
                 name="webhook_due_first",
             ),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="delivery",
             index=models.Index(
                 condition=models.Q(("status", "failed")), fields=["workspace", "endpoint", "id"], name="webhook_failed"
             ),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="delivery",
             index=models.Index(fields=["workspace", "endpoint", "id"], name="webhook_by_endpoint"),
         ),
-        migrations.AddIndex(
+        AddIndex(
             model_name="delivery", index=models.Index(fields=["workspace", "contact_id"], name="webhook_by_contact")
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="delivery",
             constraint=models.UniqueConstraint(fields=("workspace", "id"), name="webhook_delivery_in_workspace"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="delivery",
             constraint=models.CheckConstraint(
                 condition=models.Q(("status__in", ["pending", "delivered", "failed"])), name="webhook_delivery_status"
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="delivery",
             constraint=models.CheckConstraint(
                 condition=models.Q(
@@ -187,11 +188,11 @@ class Migration(migrations.Migration):
                 name="webhook_due_while_pending",
             ),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="delivery",
             constraint=nukipa.core.tenancy.constraints.WorkspacePolicy(name="webhooks_delivery_rls"),
         ),
-        migrations.AddConstraint(
+        AddConstraint(
             model_name="delivery",
             constraint=nukipa.core.tenancy.constraints.SameWorkspace(
                 column="endpoint_id",
