@@ -183,6 +183,10 @@ class Contact(TenantModel):
         return f"/leads/{self.pk}/"
 
     @property
+    def is_closed(self) -> bool:
+        return self.stage in (Stage.CUSTOMER, Stage.DISQUALIFIED) or self.status == Status.UNQUALIFIED
+
+    @property
     def full_name(self) -> str:
         return f"{self.first_name} {self.last_name}".strip()
 

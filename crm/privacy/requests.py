@@ -149,8 +149,6 @@ def link_for(actor: Actor, request: PrivacyRequest) -> str | None:
 
 
 def refuse_to_merge(contact_ids: list[Any]) -> None:
-    if Contact.objects.filter(pk__in=contact_ids).exclude(erased_at=None).exists():
-        raise Conflict("An erased contact cannot be merged.")
     # What was approved must be what is erased or handed out.
     if any(each.is_open for each in all_requests().filter(contact_id__in=contact_ids)):
         raise Conflict("One of them has an open privacy request. Settle that first.")

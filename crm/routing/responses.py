@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from crm.contacts.models import Contact, Stage, Status
+from crm.contacts.models import Contact, Status
 from crm.routing.models import FirstResponse
 from crm.timeline.services import Entry, record
 from nukipa.core.actors import Actor
@@ -39,8 +39,7 @@ def owed() -> QuerySet[FirstResponse]:
 
 
 def needs_none(contact: Contact) -> bool:
-    is_closed = contact.stage in (Stage.CUSTOMER, Stage.DISQUALIFIED) or contact.status == Status.UNQUALIFIED
-    return is_closed or contact.do_not_contact or bool(contact.is_spam)
+    return contact.is_closed or contact.do_not_contact or bool(contact.is_spam)
 
 
 def start_waiting(contact: Contact) -> None:

@@ -16,7 +16,6 @@ from nukipa.core.tenancy.bulk import insert_all, insert_while, quickly, update_r
 from nukipa.core.tenancy.scope import lock_name
 
 DIRECT_SOURCES = {"agent", "mcp", "dashboard", "admin", "api", "form", "sms", "email", "unsubscribe", "double_opt_in"}
-ENGAGEMENT = ("engaged_at", "archived_at")
 
 
 @dataclass(frozen=True)
@@ -46,10 +45,11 @@ def record(
     contacts = list({entry.contact.pk: entry.contact for entry in entries}.values())
     for contact in contacts:
         contact.last_activity_at = now
-    for entry in entries:
-        if _is_by_them_or_a_rep(entry, entry.actor or actor):
-            entry.contact.engaged_at, entry.contact.archived_at = now, None
-            saving = [*saving, *ENGAGEMENT] if ENGAGEMENT[0] not in saving else saving
+    engaged = [entry.contact for entry in entries if _is_by_them_or_a_rep(entry, entry.actor or actor)]
+    for contact in engaged:
+        contact.engaged_at, contact.archived_at = now, None
+    if engaged:
+        saving = [*saving, "engaged_at", "archived_at"]
     update_rows([contact for contact in contacts if not contact._state.adding], ["last_activity_at", *saving])
     new = [contact for contact in contacts if contact._state.adding]
     activities, logged = insert_while(new, lambda: _rows_for(entries, actor, now))

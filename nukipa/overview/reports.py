@@ -7,7 +7,7 @@ from datetime import timedelta
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Aggregate, Count, F, Q, QuerySet
+from django.db.models import Aggregate, Count, F, QuerySet
 from django.db.models.functions import Coalesce
 
 from crm.contacts import search
@@ -23,7 +23,6 @@ SCOPE = ("created_from", "created_to", "owner")
 LONGEST_CHART = 10
 ALSO_ARCHIVED = {"archived": ["any"]}
 NO_SPAM = {"is_spam": ["false"]}
-IS_CUSTOMER = Q(stage=Stage.CUSTOMER)
 
 
 @dataclass

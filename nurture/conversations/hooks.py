@@ -2,6 +2,7 @@ from crm.consents.models import Refusal
 from crm.contacts.models import Contact
 from crm.contacts.services import lock_contact
 from crm.imports.steps import Batch, import_step
+from crm.routing.responses import note_response
 from nukipa.core import work
 from nukipa.core.actors import Role
 from nukipa.core.errors import invalid
@@ -11,17 +12,7 @@ from nukipa.core.ids import new_id
 from nukipa.core.jobs.services import job_kind
 from nukipa.core.live.announcements import announce
 from nukipa.core.values import fold
-from nurture.conversations import (  # noqa: F401  # noqa: F401
-    call_queue,
-    firing,
-    first_responses,
-    inbox,
-    incoming,
-    machine,
-    merging,
-    stories,
-    timers,
-)
+from nurture.conversations import call_queue, firing, inbox, incoming, machine, merging, stories, timers  # noqa: F401  # noqa: F401
 from nurture.conversations.models import CallEntry, CallStatus, TimerKind
 from nurture.conversations.states import conversation_with, entry_for, happen
 from nurture.messaging import gate, sandbox
@@ -68,6 +59,8 @@ def note_what_was_sent(event: Event) -> None:
         happen(event.actor, contact, "sms_sent", body, f"sms:sent:{message.pk}")
     if is_text or message.origin == Origin.REP:
         inbox.note_outbound(contact, message)
+    if message.origin == Origin.REP:  # A sequence's message is no answer to a new lead.
+        note_response(contact.pk)
 
 
 @at_once("nurture.message.delivered")

@@ -15,7 +15,7 @@ from nukipa.core.connections.services import find_connection
 from nukipa.core.ids import parse_id
 from nukipa.core.paging import page_of
 from nukipa.core.web.access import MemberRequest, member
-from nukipa.core.web.forms import posted, shown_on, without_field_names
+from nukipa.core.web.forms import LinesField, posted, shown_on, without_field_names
 from nukipa.core.web.responses import changed
 from nukipa.core.workspaces.services import update_workspace
 from nurture.conversations import call_queue, inbox
@@ -106,10 +106,9 @@ class ConversationsForm(forms.Form):
     retarget_after_seconds = _days("Days of silence before a lead is ready to retarget")
     pivot_after_seconds = _days("Further days before a pivot")
     max_pivots = forms.IntegerField(label="Pivots before the lead rests", min_value=0, max_value=20)
-    message_angles = forms.CharField(
-        required=False,
-        widget=forms.Textarea({"rows": 3}),
-        help_text="One to a line: the first for the start, then one for each pivot. Steps use it as {{ angle }}.",
+    message_angles = LinesField(
+        "Message angles",
+        "One to a line: the first for the start, then one for each pivot. Steps use it as {{ angle }}.",
     )
     follow_up_after_seconds = _days("Days until an unanswered call comes back")
     queue_gold_leads = forms.BooleanField(label="Also queue leads who text us their email", required=False)
@@ -118,16 +117,13 @@ class ConversationsForm(forms.Form):
 @member(Role.ADMIN)
 def conversation_settings(request: MemberRequest) -> HttpResponse:
     stored = forms.model_to_dict(request.workspace)
-    stored |= {name: round(stored[name] / DAY, 5) for name in DURATIONS} | {
-        "message_angles": "\n".join(stored["message_angles"])
-    }
+    stored |= {name: round(stored[name] / DAY, 5) for name in DURATIONS}
     form = ConversationsForm(posted(request), initial=stored)
     if form.is_valid():
         with shown_on(form):
             typed = form.cleaned_data
             given = typed | {name: max(round(typed[name] * DAY), 1) for name in DURATIONS}
-            angles = [line for line in typed["message_angles"].splitlines() if line.strip()]
-            update_workspace(request.actor, given | {"message_angles": angles})
+            update_workspace(request.actor, given)
             messages.success(request, "The settings are saved. Timers that are running keep their times.")
             return redirect("conversation-settings")
     return render(request, "settings/conversations.html", {"form": form})

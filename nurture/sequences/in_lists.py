@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from crm.consents.ledger import Standing
 from crm.contacts import search
-from crm.contacts.models import Contact, Stage, Status
+from crm.contacts.models import Contact, Stage
 from crm.lists import bulk
 from nukipa.core import values
 from nukipa.core.actors import Actor
@@ -53,8 +53,7 @@ def _enroll(actor: Actor, contacts: list[Contact], sequence: Sequence) -> int:
     needed = [name for name, channel in GOVERNED.items() if enrolling.relies_on(sequence, channel)]
     enrolled = 0
     for contact in contacts:
-        is_closed = contact.stage in (Stage.CUSTOMER, Stage.DISQUALIFIED) or contact.status == Status.UNQUALIFIED
-        if is_closed or contact.is_spam or contact.erased_at or contact.pk in been_in:
+        if contact.is_closed or contact.is_spam or contact.erased_at or contact.pk in been_in:
             continue
         if any(map(Standing(contact.pk).is_withdrawn, needed)):
             continue
