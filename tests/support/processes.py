@@ -15,6 +15,7 @@ import psutil
 
 from tests.support.fakes import free_port
 
+ROOT = Path(__file__).parents[2]
 PASSWORD = "correct-horse-9"
 NUKIPA = str(Path(sys.executable).with_name("nukipa"))
 MAKE_TEAMS = f"""
@@ -53,7 +54,7 @@ class Stack:
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = folder / "up.log"
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("DJANGO", "PYTHON"))}
-        self.environment = inherited | {"NUKIPA_HOME": str(self.home), **environment}
+        self.environment = inherited | {"NUKIPA_HOME": str(self.home), "PYTHONPATH": str(ROOT), **environment}
         self.process, self._spare_teams = None, []
 
     def run(self, *arguments, check=True):
