@@ -55,12 +55,14 @@ def _create_demo_workspace() -> UUID:
     return workspace.pk
 
 
-def add_leads(count: int, report: Callable[[int], object] = lambda done: None) -> None:
+def add_leads(
+    count: int, report: Callable[[int], object] = lambda done: None, invent_with: type[LeadInventor] = LeadInventor
+) -> None:
     """Adds to the current workspace, oldest first, and more densely toward today."""
     first = Contact.objects.count()
     chance = random.Random(first)
     form = Form.objects.filter(name=FORM_NAME).first() or create_form(DEMO, {"name": FORM_NAME})
-    inventor = LeadInventor(chance, _companies((first + count) // PEOPLE_PER_COMPANY + 1, chance), form)
+    inventor = invent_with(chance, _companies((first + count) // PEOPLE_PER_COMPANY + 1, chance), form)
     span = timedelta(days=min(30 + count // 3, 1000))
     for start in range(0, count, BATCH):
         numbers = range(start, min(start + BATCH, count))

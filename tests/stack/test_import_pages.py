@@ -1,6 +1,8 @@
 import json
 from pathlib import Path
 
+import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from tests.support.processes import eventually
@@ -51,3 +53,16 @@ def test_a_large_upload_survives_the_death_of_its_worker(stack, team):
     eventually(lambda: team.get(f"imports/{made['id']}/")["status"] == "succeeded", 120)
     done = team.get(f"imports/{made['id']}/")
     assert (done["created"], done["unchanged"]) == (7000, 0)
+
+
+def test_a_click_that_comes_before_the_scripts_is_not_lost(team, rep):
+    team.post("exports/")
+    held = []
+    rep.route("**/htmx*.js*", lambda route: held.append(route))
+    rep.goto("/exports/", wait_until="commit")
+    approve = rep.get_by_role("button", name="Approve")
+    with pytest.raises(PlaywrightTimeout):
+        approve.click(timeout=1000)
+    eventually(lambda: rep.wait_for_timeout(10) or held)[0].continue_()
+    approve.click()
+    expect(rep.get_by_role("link", name="Download")).to_be_visible()
