@@ -1,17 +1,17 @@
 """What a rep should know today. It comes from queries alone."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from crm.contacts.models import Contact
 from crm.deals.models import CLOSED, Deal
-from crm.tasks.services import open_tasks_of
 from nukipa.core.actors import Actor, Role
+from nukipa.core.workspaces.members import theirs_or_nobodys
 from nukipa.overview import today
 
 STALLED_AFTER = timedelta(days=14)
@@ -41,14 +41,18 @@ class Topic:
         return f"{self.count} {NOUNS[self.key][self.count != '1']}"
 
 
+@today.section
+def _deals_unmoved(user_id: UUID, since: datetime) -> QuerySet[Deal]:
+    deals = Deal.objects.filter(theirs_or_nobodys("owner_user", user_id), stage_changed_at__lt=since, archived_at=None)
+    return deals.exclude(stage__in=CLOSED).order_by("stage_changed_at")
+
+
 def topics_for(user_id: UUID, known: dict[str, today.Section] | None = None) -> list[Topic]:
     """Those that have anything in them. `known` is for a page that has read Today's sections already."""
     now = timezone.now()
-    deals = Deal.objects.filter(Q(owner_user_id=user_id) | Q(owner_user=None), stage_changed_at__lt=now - STALLED_AFTER)
-    deals = deals.filter(archived_at=None)
     sections = (known or today.sections(Actor.user(user_id, Role.REP), user_id)) | {
-        "overdue_tasks": today.Section.of(open_tasks_of(user_id).filter(due_at__lt=now).order_by("due_at")),
-        "stalled_deals": today.Section.of(deals.exclude(stage__in=CLOSED).order_by("stage_changed_at")),
+        "overdue_tasks": today.tasks_due(user_id, now),
+        "stalled_deals": _deals_unmoved(user_id, now - STALLED_AFTER),
     }
     return [
         Topic(key, sections[key].count, list(map(_item, sections[key].rows))) for key in NOUNS if sections[key].rows

@@ -16,6 +16,7 @@ from nukipa.core.jobs.run import JobFailed, Run, TryAgain
 from nukipa.core.jobs.services import enqueue
 from nukipa.core.live.announcements import announce
 from nukipa.core.mail import send_system_mail
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.scope import lock_name
 from nukipa.core.workspaces.members import working_members
 from nukipa.core.workspaces.models import current_workspace
@@ -37,9 +38,12 @@ def _queue(kind: str, user_id: UUID) -> None:
     enqueue(kind, BRIEFER, {"user_id": user_id}, unique_key=f"{kind}:{user_id}:{local_day()}")
 
 
+_worded = prepared(lambda user_id, day: Briefing.objects.filter(user_id=user_id, day=day))
+
+
 def wording_for(user_id: UUID) -> Briefing | None:
     """Asked for at the day's first look, so that a rep who is not there costs no tokens."""
-    briefing = Briefing.objects.filter(user_id=user_id, day=local_day()).first()
+    briefing = _worded.first(user_id, local_day())
     if briefing is None and ai_access():
         _queue("word_briefing", user_id)
     return briefing

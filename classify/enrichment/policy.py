@@ -12,6 +12,7 @@ from classify.enrichment.models import EnrichmentPolicy, Subject
 from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.audit.services import audit
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.scope import lock_name
 
 
@@ -38,8 +39,11 @@ CLEANERS: dict[str, values.Cleaner] = {
 }
 
 
+_stored_settings = prepared(lambda: EnrichmentPolicy.objects.values_list("settings", flat=True))
+
+
 def current_policy() -> Policy:
-    return Policy(**(EnrichmentPolicy.objects.values_list("settings", flat=True).first() or {}))
+    return Policy(**(_stored_settings.first() or {}))
 
 
 @transaction.atomic

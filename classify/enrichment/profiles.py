@@ -9,9 +9,13 @@ from classify.enrichment.adapters.base import Data
 from classify.enrichment.filling import is_ours
 from classify.enrichment.models import Answer, CompanyProfile, ContactProfile, Subject
 from crm.contacts.models import Contact
+from nukipa.core.prepared import prepared
 from nukipa.core.wording import label
 
 LABELS = {"company_name": "Company", "linkedin": "LinkedIn", "github": "GitHub", "email_status": "Email"}
+
+of_contact = prepared(lambda contact_id: ContactProfile.objects.filter(contact_id=contact_id))
+of_company = prepared(lambda company_id: CompanyProfile.objects.filter(company_id=company_id).select_related("company"))
 
 
 def field_label(name: str) -> str:
@@ -26,17 +30,16 @@ def provider_label(name: str) -> str:
 
 
 def verdict_on(contact: Contact) -> Data | None:
-    verdicts = ContactProfile.objects.filter(contact=contact).values_list("verdicts", flat=True).first()
-    return (verdicts or {}).get(contact.email)
+    profile = of_contact.first(contact.pk)
+    return profile.verdicts.get(contact.email) if profile else None
 
 
 def describe(contact: Contact) -> dict[str, Any]:
     """A value that someone has changed since is theirs, and is not listed."""
-    profile = ContactProfile.objects.filter(contact=contact).first() or ContactProfile()
+    profile = of_contact.first(contact.pk) or ContactProfile()
     ours = {"email_status": verdict} if (verdict := profile.verdicts.get(contact.email)) else {}
     ours |= {name: profile.found[name] for name in sorted(profile.found) if is_ours(contact, profile.found, name)}
-    firms = CompanyProfile.objects.select_related("company")
-    if contact.company_id and (firm := firms.filter(company_id__in=[contact.company_id]).first()):
+    if contact.company_id and (firm := of_company.first(contact.company_id)):
         kept = [name for name in sorted(firm.found) if is_ours(firm.company, firm.found, name)]
         ours |= {f"company.{name}": firm.found[name] for name in kept}
     listed = [

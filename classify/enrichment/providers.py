@@ -11,6 +11,7 @@ from classify.enrichment.adapters.base import Adapter, Result
 from classify.enrichment.models import Outcome, Subject
 from nukipa.core.connections.models import Connection
 from nukipa.core.connections.providers import Provider, token_field
+from nukipa.core.connections.services import fresh_connections
 from nukipa.core.notifications.services import notify
 from nukipa.core.workspaces.members import admin_ids
 
@@ -45,7 +46,7 @@ def _test(adapter: type[Adapter], connection: Connection) -> str:
 
 def connected() -> dict[str, Adapter]:
     """Read afresh each time, since a long job must notice a rest or a deleted key."""
-    return {each.provider: ADAPTERS[each.provider](each) for each in Connection.objects.filter(provider__in=ADAPTERS)}
+    return {each.provider: ADAPTERS[each.provider](each) for each in fresh_connections() if each.provider in ADAPTERS}
 
 
 def end_rests(provider: str) -> None:

@@ -14,6 +14,7 @@ from crm.contacts.models import Tier
 from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.audit.services import audit
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.scope import lock_name
 
 MOST_RULES = 200
@@ -68,8 +69,11 @@ DEFAULT_POLICY = Policy(
 )
 
 
+_stored_settings = prepared(lambda: ScoringPolicy.objects.values_list("settings", flat=True))
+
+
 def current_policy() -> Policy:
-    stored = ScoringPolicy.objects.values_list("settings", flat=True)[:1]
+    stored = _stored_settings()
     return _from_settings(stored[0]) if stored else DEFAULT_POLICY
 
 

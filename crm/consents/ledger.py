@@ -16,15 +16,19 @@ from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import draft
+from nukipa.core.prepared import prepared
 
 REPORTED_SOURCES = [source for source in ConsentSource.values if source != ConsentSource.MESSAGE]
+
+
+_entries_of = prepared(lambda contact_id: Consent.objects.filter(contact_id=contact_id).order_by("id"))
 
 
 class Standing:
     """What a contact's ledger says now."""
 
     def __init__(self, contact_id: UUID) -> None:
-        entries = list(Consent.objects.filter(contact_id=contact_id).order_by("id"))
+        entries = _entries_of(contact_id)
         self.latest = {entry.consent_type: entry for entry in entries}
         self._own = {entry.consent_type: entry for entry in entries if entry.by_the_person}
 

@@ -5,7 +5,6 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Q
 
 from crm.consents import ledger, suppressions
 from crm.consents.models import ConsentSource, ConsentType, Refusal
@@ -21,8 +20,7 @@ from nukipa.core.events.services import publish
 def lock_holders(address: str | None, also: UUID | None = None) -> list[Contact]:
     """Everyone with this email or phone. Nobody can take the address meanwhile."""
     identity.hold_identity(address, None)
-    chosen = (identity.having(address) if address else Q(pk__in=[])) | Q(pk__in=[also])
-    return list(Contact.objects.filter(chosen).order_by("id").select_for_update(no_key=True))
+    return identity.lock_all_having(address, also)
 
 
 @transaction.atomic

@@ -6,7 +6,10 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
+from django.db.models import QuerySet
+
 from crm.consents.models import AddressKind, Refusal, Suppression
+from nukipa.core.prepared import prepared
 from nukipa.core.workspaces.models import current_workspace
 
 Reasons = Mapping[str | None, set[str]]
@@ -37,13 +40,17 @@ def suppress(refusals: Iterable[tuple[str | None, Refusal]], source: str) -> Non
     Suppression.objects.bulk_create(rows, ignore_conflicts=True)
 
 
+@prepared
+def _reasons(hashes: list[str]) -> QuerySet[Suppression, tuple[str, str]]:
+    return Suppression.objects.filter(address_hash__any=hashes).values_list("address_hash", "reason")
+
+
 def reasons_for(addresses: Iterable[str | None]) -> dict[str | None, set[str]]:
     """Why each address is suppressed. One that is not has an empty set."""
     by_hash = {address_hash(address): address for address in addresses if address}
     found: dict[str | None, set[str]] = defaultdict(set)
     if by_hash:
-        rows = Suppression.objects.filter(address_hash__any=list(by_hash)).values_list("address_hash", "reason")
-        for hashed, reason in rows:
+        for hashed, reason in _reasons(list(by_hash)):
             found[by_hash[hashed]].add(reason)
     return found
 

@@ -4,10 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Protocol, TypeVar
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from crm.contacts.models import Contact, OtherAddress
 from nukipa.core.errors import Conflict, invalid
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.scope import lock_name
 
 
@@ -41,8 +42,12 @@ def require_identity(email: str | None, phone: str | None) -> None:
 def hold_identity(email: str | None, phone: str | None) -> None:
     """Makes others who bring the same email or phone wait, so that they find what we create."""
     if names := [f"identity {value}" for value in (email, phone) if value]:
-        lock_name("identities", shared=True)  # Bulk work takes this alone, in place of a lock per row.
-        lock_name(*names)
+        lock_name(*names, sharing_first="identities")  # Bulk work takes that alone, in place of a lock per row.
+
+
+@prepared
+def _second_holders(address: str) -> QuerySet[OtherAddress, UUID]:
+    return OtherAddress.objects.filter(address=address).values_list("contact_id", flat=True)
 
 
 def known_by_another(addresses: Collection[str]) -> list[tuple[str, UUID]]:
@@ -52,8 +57,18 @@ def known_by_another(addresses: Collection[str]) -> list[tuple[str, UUID]]:
 
 def having(address: str) -> Q:
     """The contacts with this email or phone, as their main address or a second one."""
-    second = [contact_id for _, contact_id in known_by_another([address])]
-    return Q(**{"email" if "@" in address else "phone": address}) | Q(pk__in=second)
+    return Q(**{"email" if "@" in address else "phone": address}) | Q(pk__in=_second_holders(address))
+
+
+@prepared
+def _locked_holders(email: str | None, phone: str | None, ids: list[UUID]) -> QuerySet[Contact]:
+    chosen = Q(email=email) | Q(phone=phone) | Q(pk__any=ids)
+    return Contact.objects.filter(chosen).order_by("id").select_for_update(no_key=True)
+
+
+def lock_all_having(address: str | None, also: UUID | None = None) -> list[Contact]:
+    ids = [*(_second_holders(address) if address else ()), *filter(None, [also])]
+    return _locked_holders(address, None, ids) if "@" in (address or "") else _locked_holders(None, address, ids)
 
 
 def without_second_addresses(contact: Contact, fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -68,10 +83,10 @@ def without_second_addresses(contact: Contact, fields: Mapping[str, Any]) -> dic
 def find_and_lock(email: str | None, phone: str | None) -> Contact | None:
     require_identity(email, phone)
     hold_identity(email, phone)
-    contacts = Contact.objects.select_for_update(no_key=True).order_by("id")
-    with_email = contacts.filter(having(email)).first() if email else None
+    with_email = next(iter(lock_all_having(email)), None) if email else None
     if with_email or not phone:
         return with_email
+    contacts = Contact.objects.select_for_update(no_key=True).order_by("id")
     sharing = contacts.filter(having(phone), email=None) if email else contacts.filter(having(phone))[:2]
     return choose(email, None, list(sharing))
 

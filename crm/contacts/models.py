@@ -49,6 +49,8 @@ class Tier(models.TextChoices):
 
 SCORES = ("lead_score", "score_fit", "score_intent")
 SORTS = ("created_at", "last_activity_at", *SCORES)
+# All that `str(contact)` reads.
+NAMED_BY = ("first_name", "last_name", "email", "phone")
 UTM_FIELDS = ("utm_source", "utm_medium", "utm_campaign", "utm_term", "utm_content")
 
 ERASED_DOMAIN = "@anonymized.local"

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from crm.contacts import services, tags
 from crm.contacts.models import UTM_FIELDS, Contact, Stage, Status
+from crm.contacts.services import contact_with_id
 from crm.custom_fields.checking import definitions
 from crm.custom_fields.models import CustomField, FieldType
 from crm.timeline.stories import timeline_page
@@ -99,7 +100,7 @@ def _custom(contact: Contact) -> list[ShownField]:
 
 
 def panel_context(request: MemberRequest, contact_id: UUID) -> dict[str, Any]:
-    contact = Contact.objects.get(pk=contact_id)
+    contact = contact_with_id.get(contact_id)
     return {
         "contact": contact,
         "here": contact.get_absolute_url(),
@@ -116,7 +117,7 @@ def panel_context(request: MemberRequest, contact_id: UUID) -> dict[str, Any]:
         "origin": [
             each for each in _shown(contact, ORIGIN) + _keyed("external_ids", contact.external_ids, {}) if each.value
         ],
-        "tag_suggestions": tags.suggestions,
+        "tag_suggestions": tags.suggestions(),
         "timeline": timeline_page(contact.pk),
         "longest_note": services.LONGEST_NOTE,
     }

@@ -5,6 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from crm.companies.services import hold_companies
@@ -21,6 +22,7 @@ from nukipa.core.actors import Actor, ActorKind, Role
 from nukipa.core.errors import Conflict, invalid
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import draft
+from nukipa.core.prepared import prepared
 from nukipa.core.workspaces.members import working_members
 
 LONGEST_NOTE = 4000
@@ -39,8 +41,18 @@ def on_arrival(step: Arrival) -> Arrival:
     return step
 
 
+@prepared
+def contact_with_id(contact_id: UUID | None) -> QuerySet[Contact]:
+    return Contact.objects.filter(pk=contact_id)
+
+
+@prepared
+def _locked(contact_ids: list[UUID]) -> QuerySet[Contact]:
+    return Contact.objects.filter(pk__any=contact_ids).order_by("id").select_for_update(no_key=True)
+
+
 def lock_contact(contact_id: UUID) -> Contact:
-    return Contact.objects.select_for_update(no_key=True).get(pk=contact_id)
+    return _locked.get([contact_id])
 
 
 def lock_unless_erased(contact_id: UUID) -> Contact:
@@ -52,7 +64,7 @@ def lock_unless_erased(contact_id: UUID) -> Contact:
 
 def lock_contacts(contact_ids: Sequence[UUID]) -> list[Contact]:
     """Always in id order, so that two batches cannot deadlock."""
-    return list(Contact.objects.filter(pk__any=contact_ids).order_by("id").select_for_update(no_key=True))
+    return _locked(list(contact_ids)) if contact_ids else []
 
 
 def prepare(actor: Actor, given: Mapping[str, Any]) -> dict[str, Any]:

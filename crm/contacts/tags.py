@@ -1,6 +1,9 @@
 from collections.abc import Iterable
 
+from django.db.models import QuerySet
+
 from crm.contacts.models import Tag
+from nukipa.core.prepared import prepared
 from nukipa.core.values import fold
 
 
@@ -17,9 +20,15 @@ def spellings(names: Iterable[str]) -> dict[str, str]:
     return {key: spelled[key] for key in wanted}
 
 
+@prepared
+def _spelling(key: str) -> QuerySet[Tag, str]:
+    return Tag.objects.filter(key=key).values_list("name", flat=True)
+
+
 def stored_spelling(name: str) -> str:
-    return Tag.objects.filter(key=fold(name)).values_list("name", flat=True).first() or name
+    return _spelling.first(fold(name)) or name
 
 
-def suggestions() -> list[str]:
-    return list(Tag.objects.order_by("key").values_list("name", flat=True)[:200])
+@prepared
+def suggestions() -> QuerySet[Tag, str]:
+    return Tag.objects.order_by("key").values_list("name", flat=True)[:200]

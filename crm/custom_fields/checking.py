@@ -8,15 +8,18 @@ from django.core.exceptions import ValidationError
 
 from crm.custom_fields.models import CustomField, FieldType
 from nukipa.core import values
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.scope import once_per_scope
 
 LONGEST_TEXT = 4000
 # Beyond this, browsers and spreadsheets lose digits.
 LARGEST_NUMBER = 1e15
 
+_all_fields = prepared(lambda: CustomField.objects.order_by("id"))
+
 
 def definitions() -> dict[str, CustomField]:
-    return once_per_scope("custom fields", lambda: {each.key: each for each in CustomField.objects.order_by("id")})
+    return once_per_scope("custom fields", lambda: {each.key: each for each in _all_fields()})
 
 
 def typed(field: CustomField, value: Any) -> Any:

@@ -36,6 +36,11 @@ class Deal(TenantModel):
         indexes = [
             models.Index(name="deal_by_time", fields=["workspace", "id"]),
             models.Index(name="deal_by_stage", fields=["workspace", "stage", "stage_changed_at", "id"]),
+            models.Index(
+                name="deal_longest_still",
+                fields=["workspace", "stage_changed_at"],
+                condition=~models.Q(stage__in=CLOSED) & models.Q(archived_at=None),
+            ),
             models.Index(name="deal_by_contact", fields=["workspace", "contact"]),
             models.Index(name="deal_by_company", fields=["workspace", "company"]),
         ]

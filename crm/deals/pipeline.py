@@ -17,18 +17,21 @@ from nukipa.core.actors import Actor, Role
 from nukipa.core.audit.services import audit
 from nukipa.core.errors import Conflict
 from nukipa.core.live.announcements import announce
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.scope import forget, lock_name, once_per_scope
 from nukipa.core.wording import label
 
 DEFAULT_STAGES = ("new", "qualified", "proposal", "negotiation", *CLOSED)
 MOST_STAGES = 20
 
+_stored_stages = prepared(lambda: Pipeline.objects.values_list("stages", flat=True))
+
 
 def stages() -> dict[str, str]:
     """Labels by key, in order."""
 
     def load() -> dict[str, str]:
-        stored = Pipeline.objects.values_list("stages", flat=True).first()
+        stored = _stored_stages.first()
         return {each["key"]: each["label"] for each in stored} if stored else {k: label(k) for k in DEFAULT_STAGES}
 
     return once_per_scope("deal stages", load)

@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.db.models.fields.json import KT
+from django.db.models.lookups import Exact
 from django.utils import timezone
 
 from crm.contacts import fields, search, selections
@@ -24,6 +26,7 @@ from nukipa.core.errors import invalid
 from nukipa.core.jobs.models import OPEN, Job
 from nukipa.core.jobs.run import JobFailed, Run
 from nukipa.core.jobs.services import enqueue
+from nukipa.core.prepared import prepared
 
 JOB_KIND = "bulk_action"
 MOST_IDS = 10_000
@@ -103,11 +106,17 @@ def run_action(run: Run) -> None:
         raise JobFailed(" ".join(error.messages)) from error
 
 
+@prepared
+def _jobs_of(user_id: str, finished_since: datetime) -> QuerySet[Job]:
+    is_theirs = Exact(KT("requested_by__user_id"), user_id)
+    is_current = Q(status__in=OPEN) | Q(finished_at__gt=finished_since)
+    return Job.objects.filter(is_theirs, is_current, kind=JOB_KIND).order_by("-id")[:5]
+
+
 def recent_jobs(user_id: UUID) -> list[tuple[Job, str]]:
-    is_current = Q(status__in=OPEN) | Q(finished_at__gt=timezone.now() - RESULT_SHOWN_FOR)
-    jobs = Job.objects.filter(is_current, kind=JOB_KIND, requested_by__user_id=str(user_id)).order_by("-id")
+    jobs = _jobs_of(str(user_id), timezone.now() - RESULT_SHOWN_FOR)
     return [
         (job, actions[job.arguments["action"]].label)
-        for position, job in enumerate(jobs[:5])
+        for position, job in enumerate(jobs)
         if job.is_open or not position
     ]

@@ -15,6 +15,7 @@ from nukipa.core.actors import Actor, Role
 from nukipa.core.changes import assign
 from nukipa.core.errors import Forbidden, invalid
 from nukipa.core.ids import new_id
+from nukipa.core.prepared import prepared
 
 MOST_VIEWS = 100
 
@@ -36,7 +37,14 @@ CLEANERS: dict[str, values.Cleaner] = {
 
 
 def visible_to(actor: Actor) -> QuerySet[SavedView]:
-    return SavedView.objects.filter(Q(is_shared=True) | Q(owner_user_id=actor.user_id))
+    return _shared_or_of(actor.user_id)
+
+
+def _shared_or_of(user_id: UUID | None) -> QuerySet[SavedView]:
+    return SavedView.objects.filter(Q(is_shared=True) | Q(owner_user_id=user_id))
+
+
+listed_for = prepared(lambda user_id: _shared_or_of(user_id).order_by("name"))
 
 
 def may_change(actor: Actor, view: SavedView) -> bool:

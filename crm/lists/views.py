@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from crm.contacts import search
+from crm.contacts.models import NAMED_BY
 from crm.contacts.panel_views import panel_context
 from crm.lists import bulk, columns, saved
 from crm.lists.toolbar import toolbar
@@ -20,7 +21,7 @@ from nukipa.core.web.access import MemberRequest, member
 from nukipa.core.web.forms import shown_as_message, without_field_names
 from nukipa.core.web.responses import changed
 
-ALWAYS_LOADED = ["first_name", "last_name", "email", "phone", "job_title", "is_spam", "score_tier"]
+ALWAYS_LOADED = [*NAMED_BY, "job_title", "is_spam", "score_tier"]
 CHOSEN_COLUMNS = "lead columns"
 SORTS = [
     ("-created_at", "Newest"),
@@ -54,7 +55,7 @@ def _rows_context(request: MemberRequest) -> dict[str, Any]:
     page = page_of(contacts.only(*loaded), ordering, request.GET.get("cursor"))
     return {
         "page": page,
-        "rows": [(each, [(column.css, column.cell(each)) for column in shown.values()]) for each in page.rows],
+        "rows": columns.table_rows(page.rows, list(shown.values()), can_tick=request.actor.can_edit),
         "columns": shown,
         "has_own_columns": bool(chosen),
         "filters": filters,
@@ -65,7 +66,7 @@ def _rows_context(request: MemberRequest) -> dict[str, Any]:
 
 @member()
 def lead_list(request: MemberRequest, contact_id: UUID | None = None) -> HttpResponse:
-    views = list(saved.visible_to(request.actor).order_by("name"))
+    views = saved.listed_for(request.user.pk)
     view = next((each for each in views if str(each.pk) == request.GET.get("view")), None)
     context = _rows_context(request) | toolbar(request.GET)
     context |= {"sorts": SORTS, "views": views, "view": view, "all_columns": columns.available()}

@@ -15,6 +15,7 @@ from nukipa.core.actors import Actor, Role
 from nukipa.core.audit.services import audit
 from nukipa.core.changes import assign
 from nukipa.core.errors import invalid
+from nukipa.core.prepared import prepared
 from nukipa.core.workspaces.members import working_members
 
 
@@ -77,9 +78,12 @@ def _matches(rule: RoutingRule, contact: Contact) -> bool:
     return any(part in each for each in found for part in wanted)
 
 
+_active_rules = prepared(lambda: in_order().filter(active=True))
+
+
 def take_turn(contact: Contact) -> tuple[UUID, RoutingRule] | None:
     """Whose turn it is, by the first rule that matches and has someone who is not away."""
-    for rule in in_order().filter(active=True):
+    for rule in _active_rules():
         present = (each.user_id for each in working_members() if not each.is_away)
         circle = sorted(user_id for user_id in present if user_id in rule.user_ids or not rule.user_ids)
         if circle and _matches(rule, contact):

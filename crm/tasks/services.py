@@ -4,7 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from crm.contacts import fields as contact_fields
@@ -17,7 +17,7 @@ from nukipa.core.actors import Actor, Role
 from nukipa.core.changes import assign
 from nukipa.core.live.announcements import announce
 from nukipa.core.notifications.services import notify
-from nukipa.core.workspaces.members import owner_or_team, working_members
+from nukipa.core.workspaces.members import owner_or_team, theirs_or_nobodys, working_members
 from nukipa.core.workspaces.models import local_moment
 
 CLEANERS: dict[str, values.Cleaner] = {
@@ -85,8 +85,7 @@ def _tell(actor: Actor, contact: Contact | None, task: Task, kind: str | None) -
 
 def open_tasks_of(user_id: UUID | None) -> QuerySet[Task]:
     """Their own, and those that are nobody's. With no user, everyone's."""
-    theirs = Q(owner_user_id=user_id) | Q(owner_user=None) if user_id else Q()
-    return Task.objects.filter(theirs, done_at=None).select_related("contact")
+    return Task.objects.filter(theirs_or_nobodys("owner_user", user_id), done_at=None).select_related("contact")
 
 
 @transaction.atomic

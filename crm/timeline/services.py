@@ -12,6 +12,7 @@ from crm.timeline.models import Activity
 from nukipa.core.actors import Actor
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import draft, publish_all
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.bulk import insert_all, insert_while, quickly, update_rows
 from nukipa.core.tenancy.scope import lock_name
 
@@ -96,9 +97,12 @@ def _logged(activity: Activity) -> Event:
     return draft("crm.activity.logged", payload, activity.contact_id)
 
 
+_with_key = prepared(lambda dedupe_key: Activity.objects.filter(dedupe_key=dedupe_key))
+
+
 def already_recorded(dedupe_key: str | None) -> Activity | None:
     """Call first in the transaction. Others who bring the same key wait here until it ends."""
     if dedupe_key is None:
         return None
     lock_name(f"activity {dedupe_key}")
-    return Activity.objects.filter(dedupe_key=dedupe_key).first()
+    return _with_key.first(dedupe_key)

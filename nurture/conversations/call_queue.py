@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 import phonenumbers
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -21,9 +21,10 @@ from nukipa.core.actors import Actor, Role
 from nukipa.core.errors import Conflict
 from nukipa.core.live.announcements import announce
 from nukipa.core.notifications.services import notify
+from nukipa.core.prepared import prepared
 from nukipa.core.workspaces.members import owner_or_team, working_members
 from nukipa.core.workspaces.models import current_workspace, local_moment
-from nurture.conversations import timers
+from nurture.conversations import priorities, timers
 from nurture.conversations.models import CallEntry, CallStatus, TimerKind
 from nurture.conversations.states import conversation_with, happen
 from nurture.sequences import enrolling
@@ -44,32 +45,18 @@ TRY_AGAIN = {"no_answer", "voicemail", "busy", *CALL_BACK}
 CLOSES_NUMBER = {"wrong_number": Refusal.WRONG_NUMBER, "opt_out": Refusal.OPT_OUT}
 # After this, a colleague may take over a claim.
 CLAIM_LASTS = timedelta(minutes=30)
-PRIORITY = """round((
-    confidence * 50 + channel_score * 0.2
-    + 30 * power(0.5, least(greatest(extract(epoch FROM %(now)s - last_inbound_at), 0) / 86400, 100))
-)::numeric)"""
-
-
-def _refresh_priorities(entry_id: UUID | None = None) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""
-            UPDATE conversations_callentry SET priority = {PRIORITY} WHERE id IN (
-                SELECT id FROM conversations_callentry
-                WHERE status = 'open' AND priority <> {PRIORITY} {"AND id = %(id)s" if entry_id else ""}
-                FOR NO KEY UPDATE SKIP LOCKED
-            )""",
-            {"now": timezone.now(), "id": entry_id},
-        )
 
 
 def open_entries() -> QuerySet[CallEntry]:
-    _refresh_priorities()
+    priorities.refresh()
     return CallEntry.objects.filter(status=CallStatus.OPEN).select_related("contact")
 
 
 def unfinished(contact_id: UUID) -> QuerySet[CallEntry]:
     return CallEntry.objects.filter(contact_id=contact_id).exclude(status=CallStatus.DONE)
+
+
+unfinished_entry = prepared(unfinished)
 
 
 def channel_score(contact: Contact) -> int:
@@ -107,7 +94,7 @@ def add(actor: Actor, contact: Contact, confidence: float, reason: str) -> None:
         channel_score=channel_score(contact),
         assignee_id=contact.owner_user_id,
     )
-    _refresh_priorities(entry.pk)
+    priorities.refresh(entry.pk)
     happen(actor, contact, "call_queued", {"entry_id": entry.pk, "reason": reason, "confidence": confidence})
     timers.cancel(contact.pk, *timers.SILENCE)
     notify(
@@ -122,7 +109,7 @@ def add(actor: Actor, contact: Contact, confidence: float, reason: str) -> None:
 
 def refresh(contact: Contact, confidence: float = 0, reason: str = "") -> bool:
     """The lead has been in touch again. False if they have no entry."""
-    entry = unfinished(contact.pk).first()
+    entry = unfinished_entry.first(contact.pk)
     if entry is None:
         return False
     if confidence >= entry.confidence:
@@ -132,7 +119,7 @@ def refresh(contact: Contact, confidence: float = 0, reason: str = "") -> bool:
         entry.status = CallStatus.OPEN.value
         timers.cancel(contact.pk, TimerKind.FOLLOW_UP)
     entry.save()
-    _refresh_priorities(entry.pk)
+    priorities.refresh(entry.pk)
     announce("calls")
     return True
 

@@ -79,7 +79,8 @@ def receive_text(text: Text, sandbox_contact_id: UUID | None = None) -> None:
         reading = replace(
             reading, label=text.providers_label, confidence=1, reason="The provider took it as a keyword."
         )
-    identity.hold_identity(reading.email, text.their_number)
+    if reading.email:  # Before the number, as on every other path.
+        identity.hold_identity(reading.email, None)
     holders = opt_outs.lock_holders(text.their_number)
     contact = (
         contacts.lock_contact(sandbox_contact_id) if sandbox_contact_id else _whose(actor, holders, text.their_number)

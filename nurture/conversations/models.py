@@ -1,5 +1,6 @@
 from django.conf import settings
 from django.db import models
+from django.db.models.functions import Now
 
 from nukipa.core.actors import Actor
 from nukipa.core.tenancy.models import TenantForeignKey, TenantModel, one_of
@@ -21,6 +22,11 @@ class Conversation(TenantModel):
         constraints = [models.UniqueConstraint(name="conversation_once", fields=["workspace", "contact"])]
         indexes = [
             models.Index(name="conversation_by_inbound", fields=["workspace", "last_inbound_at", "id"]),
+            models.Index(
+                name="conversation_longest_wait",
+                fields=["workspace", "awaiting_since"],
+                condition=models.Q(awaiting_since__isnull=False),
+            ),
             models.Index(
                 name="conversation_in_inbox",
                 fields=["workspace", "last_inbound_at", "id"],
@@ -66,8 +72,9 @@ class CallEntry(TenantModel):
     confidence = models.FloatField()
     last_inbound_at = models.DateTimeField()
     channel_score = models.SmallIntegerField()
-    # Recency fades, so this is worked out again before each look at the queue.
     priority = models.SmallIntegerField(default=0)
+    # Null once it can fade no further.
+    priority_holds_until = models.DateTimeField(null=True, db_default=Now(), editable=False)
     assignee = TenantForeignKey(settings.AUTH_USER_MODEL, models.DO_NOTHING, null=True, blank=True, related_name="+")
     claimed_by = models.JSONField(null=True, blank=True)
     claimed_at = models.DateTimeField(null=True, blank=True)
@@ -84,6 +91,11 @@ class CallEntry(TenantModel):
         ]
         indexes = [
             models.Index(name="call_entry_by_priority", fields=["workspace", "status", "priority", "id"]),
+            models.Index(
+                name="call_entry_fading",
+                fields=["workspace", "priority_holds_until"],
+                condition=models.Q(status="open"),
+            ),
             models.Index(name="call_entry_by_contact", fields=["workspace", "contact"]),
         ]
 

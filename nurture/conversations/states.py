@@ -14,14 +14,18 @@ from crm.timeline.services import Entry, record
 from nukipa.core.actors import Actor
 from nukipa.core.audit.services import audit
 from nukipa.core.live.announcements import announce_contacts
+from nukipa.core.prepared import prepared
 from nurture.conversations import machine
 from nurture.conversations.models import Conversation
 
 REPLAY_BATCH = 1000
 
+_conversation = prepared(lambda contact_id: Conversation.objects.filter(contact_id=contact_id))
+_stored_state = prepared(lambda contact_id: Contact.objects.filter(pk=contact_id).values_list("lead_state", flat=True))
+
 
 def conversation_with(contact: Contact) -> Conversation:
-    return Conversation.objects.filter(contact=contact).first() or Conversation(contact=contact)
+    return _conversation.first(contact.pk) or Conversation(contact=contact)
 
 
 def entry_for(contact: Contact, event: str, body: dict[str, Any], dedupe_key: str | None = None) -> Entry:
@@ -33,7 +37,7 @@ def entry_for(contact: Contact, event: str, body: dict[str, Any], dedupe_key: st
 def happen(actor: Actor, contact: Contact, event: str, body: dict[str, Any], dedupe_key: str | None = None) -> bool:
     """Says whether the state moved."""
     # Reactions lock their own copy of the contact, so this one may be behind.
-    contact.lead_state = Contact.objects.values_list("lead_state", flat=True).get(pk=contact.pk)
+    contact.lead_state = _stored_state.get(contact.pk)
     entry = entry_for(contact, event, body, dedupe_key)
     record(actor, [entry], saving=["lead_state"])
     return entry.previous_state != entry.new_state

@@ -3,49 +3,60 @@ from uuid import UUID
 
 from django import forms
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
-from crm.contacts.models import Contact
+from crm.contacts.models import NAMED_BY
+from crm.contacts.services import contact_with_id
 from nukipa.core.accounts.models import User
 from nukipa.core.actors import Role
 from nukipa.core.connections.services import find_connection
 from nukipa.core.ids import parse_id
 from nukipa.core.paging import page_of
+from nukipa.core.prepared import prepared
 from nukipa.core.web.access import MemberRequest, member
 from nukipa.core.web.forms import LinesField, posted, shown_on, without_field_names
 from nukipa.core.web.responses import changed
 from nukipa.core.workspaces.services import update_workspace
 from nurture.conversations import call_queue, inbox
 from nurture.conversations.models import CallEntry, CallStatus, Conversation
+from nurture.messaging.models import Message
 from nurture.sms.twilio import ring_for
 
 THREAD_LENGTH = 30
 DAY = 86400
+IN_THE_QUEUE = ["priority", "reason", "last_inbound_at", "claimed_by", *(f"contact__{name}" for name in NAMED_BY)]
 DURATIONS = ("retarget_after_seconds", "pivot_after_seconds", "follow_up_after_seconds")
+
+
+@prepared
+def _thread_with(contact_id: UUID) -> QuerySet[Message]:
+    theirs = Message.objects.filter(contact_id=contact_id)
+    return theirs.exclude(body="", media_urls=[]).order_by("-id")[:THREAD_LENGTH]
 
 
 def _opened(request: MemberRequest, rows: list[Any]) -> dict[str, Any]:
     """The lead beside the list: the one asked for, else the first. It stays put while the list moves."""
-    contact = Contact.objects.filter(pk__in=[parse_id(request.GET.get("contact") or request.GET.get("pinned"))]).first()
-    contact = contact or next((row.contact for row in rows), None)
+    asked_for = parse_id(request.GET.get("contact") or request.GET.get("pinned"))
+    contact = contact_with_id.first(asked_for) if asked_for else None
+    contact = contact or (contact_with_id.first(rows[0].contact_id) if rows else None)
     if contact is None:
         return {}
-    thread = contact.messages.exclude(body="", media_urls=[]).order_by("-id")[:THREAD_LENGTH]
-    return {"contact": contact, "here": contact.get_absolute_url(), "thread": list(thread)}
+    return {"contact": contact, "here": contact.get_absolute_url(), "thread": _thread_with(contact.pk)}
 
 
 @member()
 def call_page(request: MemberRequest) -> HttpResponse:
-    page = page_of(call_queue.open_entries(), "-priority", request.GET.get("cursor"))
+    page = page_of(call_queue.open_entries().only(*IN_THE_QUEUE), "-priority", request.GET.get("cursor"))
     free = [entry for entry in page.rows if not entry.claimer or entry.claimer.user_id == request.user.pk]
     context = _opened(request, free or page.rows)
     context |= {"page": page, "later": CallEntry.objects.filter(status=CallStatus.LATER).count()}
     if contact := context.get("contact"):
         context |= {
-            "entry": call_queue.unfinished(contact.pk).first(),
+            "entry": call_queue.unfinished_entry.first(contact.pk),
             "no_call": call_queue.why_no_call(contact),
             "outcomes": call_queue.OUTCOMES.items(),
             "has_twilio": bool(find_connection("twilio")) and not contact.is_test,

@@ -1,6 +1,7 @@
 """What follows from any message of a lead's, on any channel. Callers hold the lock on the contact."""
 
 from typing import Any
+from uuid import UUID
 
 from django.db.models import QuerySet
 
@@ -8,6 +9,8 @@ from crm.contacts.models import Contact
 from nukipa.core.actors import Actor
 from nukipa.core.events.services import publish
 from nukipa.core.notifications.services import notify
+from nukipa.core.prepared import prepared
+from nukipa.core.tenancy.bulk import insert_all
 from nukipa.core.workspaces.members import owner_or_team
 from nurture.messaging import outcomes
 from nurture.messaging.models import Direction, Message, MessageStatus, Origin
@@ -18,13 +21,19 @@ def the_lead(source: str) -> Actor:
 
 
 def sent_to(contact: Contact, channel: str) -> QuerySet[Message]:
-    return (
-        contact.messages.filter(direction=Direction.OUTBOUND, channel=channel).exclude(claimed_at=None).order_by("-id")
-    )
+    return _sent(contact.pk, channel)
+
+
+def _sent(contact_id: UUID, channel: str) -> QuerySet[Message]:
+    outbound = Message.objects.filter(contact_id=contact_id, direction=Direction.OUTBOUND, channel=channel)
+    return outbound.exclude(claimed_at=None).order_by("-id")
+
+
+_last_sent = prepared(lambda contact_id, channel: _sent(contact_id, channel)[:1])
 
 
 def store_reply(actor: Actor, contact: Contact, answers: Message | None = None, **fields: Any) -> Message:
-    message = Message.objects.create(
+    message = Message(
         contact=contact,
         direction=Direction.INBOUND.value,
         origin=Origin.LEAD.value,
@@ -32,7 +41,8 @@ def store_reply(actor: Actor, contact: Contact, answers: Message | None = None, 
         requested_by=actor.to_json(),
         **fields,
     )
-    outcomes.stamp(answers or sent_to(contact, message.channel).first(), "replied_at")
+    insert_all([message])
+    outcomes.stamp(answers or _last_sent.first(contact.pk, message.channel), "replied_at")
     outcomes.announce_message(message)
     return message
 

@@ -15,6 +15,7 @@ from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.errors import Conflict, invalid
 from nukipa.core.live.announcements import announce
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.scope import lock_name
 from nukipa.core.work import Queue, wake
 from nukipa.core.workspaces.models import current_workspace
@@ -28,6 +29,9 @@ def live_enrollments(contact_id: UUID) -> QuerySet[Enrollment]:
     return Enrollment.objects.filter(contact_id=contact_id, status__in=LIVE).select_related("sequence").order_by("id")
 
 
+_live = prepared(live_enrollments)
+
+
 def relies_on(sequence: Sequence, channel: str) -> bool:
     """A no to email ends all but a sequence of texts. A no to texts ends those that have any."""
     channels = {step.channel for step in sequence.live_steps()}
@@ -36,7 +40,7 @@ def relies_on(sequence: Sequence, channel: str) -> bool:
 
 def conflicts(contact: Contact, sequence: Sequence) -> list[dict[str, str]]:
     found = []
-    for other in live_enrollments(contact.pk):
+    for other in _live(contact.pk):
         kind = "duplicate" if other.sequence_id == sequence.pk else "parallel"
         found.append({"type": kind, "message": f"The lead is in “{other.sequence}” already."})
     if (touches := gate.touches_today(contact, timezone.now())) >= current_workspace().daily_touch_limit:
@@ -103,7 +107,7 @@ def end(actor: Actor, contact: Contact, enrollment: Enrollment, status: Enrollme
 
 def end_all(actor: Actor, contact_id: UUID, status: EnrollmentStatus, reason: str, channel: str | None = None) -> None:
     """With a channel, only the sequences that rely on it."""
-    for enrollment in live_enrollments(contact_id):
+    for enrollment in _live(contact_id):
         if channel is None or relies_on(enrollment.sequence, channel):
             end(actor, lock_contact(contact_id), enrollment, status, reason)
 

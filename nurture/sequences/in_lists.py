@@ -11,6 +11,7 @@ from crm.contacts.models import Contact, Stage
 from crm.lists import bulk
 from nukipa.core import values
 from nukipa.core.actors import Actor
+from nukipa.core.prepared import prepared
 from nurture.messaging.models import Message
 from nurture.sequences import enrolling
 from nurture.sequences.causes import GOVERNED
@@ -64,5 +65,8 @@ def _enroll(actor: Actor, contacts: list[Contact], sequence: Sequence) -> int:
 
 
 bulk.actions["enroll"] = bulk.Action(
-    "Put in a sequence", _sequence, _enroll, lambda: list(Sequence.objects.order_by("name").values_list("pk", "name"))
+    "Put in a sequence",
+    _sequence,
+    _enroll,
+    prepared(lambda: Sequence.objects.order_by("name").values_list("pk", "name")),
 )

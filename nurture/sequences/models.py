@@ -4,6 +4,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils import timezone
 
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.models import TenantForeignKey, TenantModel, one_of, referable
 
 
@@ -53,7 +54,7 @@ class Sequence(TenantModel):
         return self.name
 
     def live_steps(self) -> list["Step"]:
-        return list(self.steps.filter(is_removed=False).order_by("number"))
+        return _live_steps(self.pk)
 
 
 class Step(TenantModel):
@@ -78,6 +79,9 @@ class Step(TenantModel):
     @property
     def is_message(self) -> bool:
         return self.channel in (StepChannel.EMAIL, StepChannel.SMS)
+
+
+_live_steps = prepared(lambda pk: Step.objects.filter(sequence_id=pk, is_removed=False).order_by("number"))
 
 
 class Enrollment(TenantModel):

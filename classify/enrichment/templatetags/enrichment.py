@@ -2,9 +2,11 @@ from typing import Any
 
 from django import template
 
-from classify.enrichment import profiles, providers, services
+from classify.enrichment import profiles, services
+from classify.enrichment.adapters import ADAPTERS
 from classify.enrichment.eligibility import why_not
 from crm.contacts.models import Contact
+from nukipa.core.connections.services import all_connections
 from nukipa.core.jobs.services import latest_job
 from nukipa.core.wording import shown
 
@@ -27,7 +29,7 @@ def _text(name: str, value: Any) -> str:
 
 @register.simple_tag
 def enrichment_of(contact: Contact) -> dict[str, Any]:
-    known, is_connected = profiles.describe(contact), bool(providers.connected())
+    known, is_connected = profiles.describe(contact), not ADAPTERS.keys().isdisjoint(all_connections())
     for each in known["values"]:
         each["label"], each["text"] = profiles.field_label(each["field"]), _text(each["field"], each["value"])
         each["source"] = profiles.provider_label(each["source"])

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 from uuid import UUID
 
@@ -20,8 +20,8 @@ VALID_FOR = timedelta(days=7)
 PAGE = "/approvals/"
 
 
-def pending() -> QuerySet[Approval]:
-    return Approval.objects.filter(decision=Decision.PENDING, expires_at__gt=timezone.now())
+def pending(now: datetime | None = None) -> QuerySet[Approval]:
+    return Approval.objects.filter(decision=Decision.PENDING, expires_at__gt=now or timezone.now())
 
 
 @transaction.atomic

@@ -16,7 +16,10 @@ from nukipa.core.crypto import encrypt
 from nukipa.core.errors import Conflict, invalid
 from nukipa.core.events.services import publish
 from nukipa.core.ids import new_token
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.scope import forget, lock_name, once_per_scope
+
+fresh_connections = prepared(lambda: Connection.objects.all())
 
 
 def find_connection(provider: str) -> Connection | None:
@@ -24,7 +27,7 @@ def find_connection(provider: str) -> Connection | None:
 
 
 def all_connections() -> dict[str, Connection]:
-    return once_per_scope("connections", lambda: {each.provider: each for each in Connection.objects.all()})
+    return once_per_scope("connections", lambda: {each.provider: each for each in fresh_connections()})
 
 
 @transaction.atomic

@@ -7,15 +7,17 @@ from django.utils import timezone
 from nukipa.core.live.announcements import announce
 from nukipa.core.notifications.forwarding import forward
 from nukipa.core.notifications.models import Notification
+from nukipa.core.tenancy.bulk import insert_all, quickly
 
 
 def notify(
     user_ids: Iterable[UUID], text: str, *, link: str = "", contact_id: UUID | None = None, is_urgent: bool = False
 ) -> None:
-    created = Notification.objects.bulk_create(
-        Notification(user_id=user_id, text=text, link=link, contact_id=contact_id, is_urgent=is_urgent)
+    created = [
+        quickly(Notification, user_id=user_id, text=text, link=link, contact_id=contact_id, is_urgent=is_urgent)
         for user_id in set(user_ids)
-    )
+    ]
+    insert_all(created)
     for notification in created:
         announce(f"notifications:{notification.user_id}")
     forward(created)

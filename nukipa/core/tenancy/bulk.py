@@ -15,6 +15,8 @@ from django.core.exceptions import EmptyResultSet
 from django.db import connection, models, transaction
 from django.db.models.base import ModelState
 
+from nukipa.core.prepared import Placeholder
+
 COPY_FROM_ROWS = 100
 Row = TypeVar("Row", bound=models.Model)
 Made = TypeVar("Made")
@@ -133,7 +135,24 @@ def insert_all(instances: Sequence[models.Model]) -> None:
         with _staged_instances(instances) as insert:
             insert()
     elif instances:
-        type(instances[0])._default_manager.bulk_create(instances)
+        _insert_few(instances)
+
+
+def _insert_few(instances: Sequence[models.Model]) -> None:
+    table, columns = instances[0]._meta.db_table, _stored_columns(type(instances[0]))
+    names = ", ".join(columns)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {table} ({names}) SELECT {names} FROM jsonb_populate_recordset(NULL::{table}, %s)",
+            [to_json([{name: row[name] for name in columns} for row in map(vars, instances)])],
+        )
+    for instance in instances:
+        instance._state.adding = False
+
+
+@cache
+def _stored_columns(model: type[models.Model]) -> list[str]:
+    return [field.attname for field in model._meta.concrete_fields if not field.generated]
 
 
 def insert_while(instances: Sequence[models.Model], make: Callable[[], Made]) -> Made:
@@ -149,8 +168,7 @@ def insert_while(instances: Sequence[models.Model], make: Callable[[], Made]) ->
 
 @contextmanager
 def _staged_instances(instances: Sequence[models.Model]) -> Iterator[Callable[[], object]]:
-    columns = [field.attname for field in instances[0]._meta.concrete_fields if not field.generated]
-    with _staged(type(instances[0]), columns, map(vars, instances)) as insert:
+    with _staged(type(instances[0]), _stored_columns(type(instances[0])), map(vars, instances)) as insert:
         yield insert
     for instance in instances:
         instance._state.adding = False
@@ -168,8 +186,9 @@ class AnyOf(models.Lookup):
         if not self.rhs:
             raise EmptyResultSet
         column, parameters = self.process_lhs(compiler, connection)
+        items = self.rhs if isinstance(self.rhs, Placeholder) else _array(list(self.rhs))
         kind = "uuid" if self.lhs.output_field.db_type(connection) == "uuid" else "text"
-        return f"{column} = ANY(%s::{kind}[])", [*parameters, _array(list(self.rhs))]
+        return f"{column} = ANY(%s::{kind}[])", [*parameters, items]
 
 
 def _array(items: list[Any]) -> str | list[Any]:

@@ -1,10 +1,12 @@
 """The base of every tenant table. Its policy and composite foreign keys are added for it."""
 
-from typing import Any, ClassVar, TypeVar
+from collections.abc import Collection
+from typing import Any, ClassVar, Self, TypeVar
 
 from django.conf import settings
 from django.db import models
 from django.db.backends.utils import truncate_name
+from django.db.models.base import ModelState
 from django.db.models.signals import class_prepared
 from django.dispatch import receiver
 from django.utils import timezone
@@ -34,6 +36,15 @@ class TenantModel(models.Model):
 
     class Meta:
         abstract = True
+
+    @classmethod
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any], **kwargs: Any) -> Self:
+        """Skips the constructor, which costs more than fetching the row. No model here needs its signals."""
+        row = cls.__new__(cls)
+        row.__dict__.update(zip(field_names, values, strict=True))
+        row._state = ModelState()
+        row._state.adding, row._state.db = False, db
+        return row
 
 
 class TenantForeignKey(models.ForeignKey[Set, Get]):

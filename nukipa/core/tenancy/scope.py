@@ -86,13 +86,12 @@ def resolve_one(function: str, *arguments: Any) -> UUID | None:
     return next(iter(resolve(function, *arguments)), None)
 
 
-def lock_name(*names: str, shared: bool = False) -> None:
+def lock_name(*names: str, shared: bool = False, sharing_first: str | None = None) -> None:
     """Until the transaction ends, others who lock these names in this workspace wait, unless all share."""
-    lock = f"pg_advisory_xact_lock{'_shared' if shared else ''}(hashtextextended(%s, 0))"
+    wanted = [*([(sharing_first, True)] if sharing_first else []), *((name, shared) for name in names)]
+    locks = [f"pg_advisory_xact_lock{'_shared' * is_shared}(hashtextextended(%s, 0))" for _, is_shared in wanted]
     with connection.cursor() as cursor:
-        cursor.execute(
-            f"SELECT {', '.join([lock] * len(names))}", [f"{current_workspace_id()} {name}" for name in names]
-        )
+        cursor.execute(f"SELECT {', '.join(locks)}", [f"{current_workspace_id()} {name}" for name, _ in wanted])
 
 
 def install_on_connection(connection: BaseDatabaseWrapper, **kwargs: Any) -> None:

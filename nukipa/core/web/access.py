@@ -7,6 +7,7 @@ from uuid import UUID
 
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -15,6 +16,7 @@ from nukipa.core.accounts.models import User
 from nukipa.core.actors import Actor, Role
 from nukipa.core.errors import Conflict
 from nukipa.core.ids import parse_id
+from nukipa.core.prepared import prepared
 from nukipa.core.successors import successor_of
 from nukipa.core.tenancy.scope import workspace_scope
 from nukipa.core.web.responses import is_htmx
@@ -83,4 +85,9 @@ def _membership_in(workspace_id: UUID | None, user: User) -> Membership | None:
     if workspace_id is None:
         return None
     with workspace_scope(workspace_id):
-        return Membership.objects.select_related("workspace").filter(user=user, is_active=True).first()
+        return _active_membership.first(user.pk)
+
+
+@prepared
+def _active_membership(user_id: UUID) -> QuerySet[Membership]:
+    return Membership.objects.select_related("workspace").filter(user_id=user_id, is_active=True)

@@ -1,26 +1,34 @@
 """Tags and filters available in every template."""
 
+import time
 import zlib
 from collections.abc import Iterable
 from datetime import datetime
 from functools import cache
+from html import escape
 from typing import Any
 from uuid import UUID
 
 from django import template
 from django.templatetags.static import static
-from django.utils import timezone
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from nukipa.core.actors import Actor, Role
+from nukipa.core.tenancy.scope import scoped_workspace_id
 from nukipa.core.wording import counted, label, shown
 from nukipa.core.workspaces import members
+from nukipa.core.workspaces.models import current_workspace
 
 register = template.Library()
 
 AVATAR_COLOURS = 8
 MINUTE, HOUR, DAY = 60, 3600, 86400
+
+
+def as_html(value: Any) -> str:
+    """`conditional_escape`, without its costly care for lazy translations."""
+    return value if isinstance(value, SafeString) else escape(str(value))
 
 
 @register.simple_tag
@@ -34,8 +42,8 @@ def ago(moment: datetime | None) -> str:
     """A short distance from now, in either direction. times.js keeps it current."""
     if moment is None:
         return ""
-    seconds = (timezone.now() - moment).total_seconds()
-    local = timezone.localtime(moment)
+    seconds = time.time() - moment.timestamp()
+    local = moment.astimezone(current_workspace().zone) if scoped_workspace_id() else moment
     if abs(seconds) < MINUTE:
         text = "just now" if seconds >= 0 else "in a moment"
     elif abs(seconds) < 30 * DAY:
@@ -44,8 +52,8 @@ def ago(moment: datetime | None) -> str:
         text = f"{distance} ago" if seconds > 0 else f"in {distance}"
     else:
         text = f"{local.day} {local:%b %Y}"
-    exact = f"{local:%Y-%m-%d %H:%M %Z}"
-    return mark_safe(f'<time datetime="{moment.isoformat(timespec="seconds")}" title="{exact}">{text}</time>')
+    exact = f"{local.isoformat(' ')[:16]} {local.tzname()}"
+    return SafeString(f'<time datetime="{moment.isoformat(timespec="seconds")}" title="{exact}">{text}</time>')
 
 
 @register.filter
@@ -53,7 +61,7 @@ def avatar(name: Any) -> str:
     words = [word for word in str(name).split() if word[0].isalpha()]
     initials = "".join(word[0] for word in words[:2]).upper() or "#"
     colour = zlib.crc32(str(name).encode()) % AVATAR_COLOURS
-    return format_html('<span class="avatar hue-{}" aria-hidden="true">{}</span>', colour, initials)
+    return SafeString(f'<span class="avatar hue-{colour}" aria-hidden="true">{escape(initials)}</span>')
 
 
 @register.filter
@@ -76,15 +84,17 @@ def pairs(mapping: dict[str, Any]) -> Any:
 
 @register.filter
 def or_not_scored(score: int | None) -> str:
-    return mark_safe('<span class="faint">not scored</span>') if score is None else str(score)
+    return SafeString('<span class="faint">not scored</span>') if score is None else str(score)
 
 
 @register.simple_tag
 def options(choices: Iterable[tuple[Any, Any]], chosen: Any = None) -> str:
-    return format_html_join(
-        "",
-        '<option value="{}"{}>{}</option>',
-        ((value, " selected" if str(value) == str(chosen) else "", text) for value, text in choices),
+    picked = str(chosen)
+    return SafeString(
+        "".join(
+            f'<option value="{as_html(value)}"{" selected" * (str(value) == picked)}>{as_html(text)}</option>'
+            for value, text in choices
+        )
     )
 
 
@@ -105,3 +115,8 @@ def team_options(chosen: str = "") -> str:
 def current(context: template.Context, *prefixes: str) -> str:
     """Marks a navigation link as the current one. A prefix that ends in $ must be the whole path."""
     return mark_safe('aria-current="page"') if f"{context['request'].path}$".startswith(prefixes) else ""
+
+
+@register.filter
+def section(path: str) -> str:
+    return path.split("/")[1]

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from nukipa.core.events.models import Event
 from nukipa.core.live.announcements import announce
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.bulk import insert_all, quickly
 from nukipa.core.tenancy.scope import forget, lock_name, once_per_scope, resolve
 from nukipa.core.webhooks.catalogue import ERASED, data_of
@@ -21,6 +22,8 @@ BATCH = 2000
 BURST = 100
 REMEMBER_SECONDS = 10
 
+_subscriptions = prepared(lambda: Endpoint.objects.filter(active=True).values_list("events", flat=True))
+
 
 def is_wanted(event: Event) -> bool:
     """Asked for each row of an import, so the answer is remembered; not for long, as one job may run for hours."""
@@ -32,8 +35,7 @@ def is_wanted(event: Event) -> bool:
 
 
 def _wanted_events() -> tuple[set[str], float]:
-    subscriptions = Endpoint.objects.filter(active=True).values_list("events", flat=True)
-    return {name for names in subscriptions for name in names}, time.monotonic() + REMEMBER_SECONDS
+    return {name for names in _subscriptions() for name in names}, time.monotonic() + REMEMBER_SECONDS
 
 
 def queue_deliveries(event: Event) -> None:

@@ -5,6 +5,8 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import Q
+from django.db.models.lookups import IsNull
 
 from nukipa.core import values
 from nukipa.core.accounts.models import User
@@ -15,19 +17,21 @@ from nukipa.core.changes import assign
 from nukipa.core.errors import Conflict, Forbidden
 from nukipa.core.events.services import publish
 from nukipa.core.live.announcements import announce
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.scope import forget, lock_name, once_per_scope, workspace_scope
 from nukipa.core.workspaces.models import Membership
 from nukipa.core.workspaces.services import workspace_ids_of
 
 PREFERENCES = ("is_away", "notifies_by_email", "notifies_by_slack", "briefing_by_email")
 
+_memberships = prepared(lambda: Membership.objects.select_related("user"))
+
 
 def all_members() -> dict[UUID, Membership]:
     """By user id, former members included."""
 
     def load() -> dict[UUID, Membership]:
-        memberships = Membership.objects.select_related("user")
-        return {each.user_id: each for each in sorted(memberships, key=lambda each: str(each).casefold())}
+        return {each.user_id: each for each in sorted(_memberships(), key=lambda each: str(each).casefold())}
 
     return once_per_scope("members", load)
 
@@ -49,6 +53,11 @@ def owner_or_team(owner_id: UUID | None) -> list[UUID]:
     """Whom to tell about something: its owner, or everyone who could take it."""
     team = [each.user_id for each in working_members()]
     return [owner_id] if owner_id and owner_id in team else team
+
+
+def theirs_or_nobodys(column: str, user_id: UUID | None) -> Q:
+    """With no user, everyone's. That also holds where the user is an argument of a prepared query."""
+    return Q(**{column: user_id}) | Q(**{column: None}) | Q(IsNull(user_id, True)) if user_id else Q()
 
 
 def member_name(user_id: UUID | None) -> str:

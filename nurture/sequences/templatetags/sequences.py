@@ -1,20 +1,28 @@
 from typing import Any
+from uuid import UUID
 
 from django import template
+from django.db.models import QuerySet
 
 from crm.contacts.models import Contact
-from nurture.sequences.models import Sequence
+from nukipa.core.prepared import prepared
+from nurture.sequences.models import Enrollment, Sequence
 
 register = template.Library()
 
 
+_active_sequences = prepared(lambda: Sequence.objects.filter(active=True).order_by("name").values_list("pk", "name"))
+
+
+@prepared
+def _latest_enrollments(contact_id: UUID) -> QuerySet[Enrollment]:
+    theirs = Enrollment.objects.filter(contact_id=contact_id)
+    return theirs.select_related("sequence", "step").order_by("-ended_at", "-id")[:5]
+
+
 @register.simple_tag
 def sequences_of(contact: Contact) -> dict[str, Any]:
-    enrollments = contact.enrollments.select_related("sequence", "step").order_by("-ended_at", "-id")[:5]
-    return {
-        "enrollments": enrollments,
-        "choices": Sequence.objects.filter(active=True).order_by("name").values_list("pk", "name"),
-    }
+    return {"enrollments": _latest_enrollments(contact.pk), "choices": _active_sequences()}
 
 
 @register.filter
