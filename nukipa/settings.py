@@ -61,6 +61,7 @@ INSTALLED_APPS = [
     "nurture.sequences",
     "nurture.conversations",
     "nurture.sms",
+    "nukipa.overview",
     "agents.team",
     "agents.briefing",
     "nukipa.core.operators.config.OperatorAdminConfig",

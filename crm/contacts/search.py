@@ -9,7 +9,7 @@ import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -37,6 +37,7 @@ MOST_TERMS = 8
 MOST_VALUES = 50
 NONE = "none"
 ME = "me"
+EVER = (datetime(1000, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC))
 ORDERINGS = [sign + name for name in SORTS for sign in ("-", "")]
 
 
@@ -178,6 +179,15 @@ def condition_on(name: str, given: Sequence[str], asked_as: str = "") -> Q:
                 Q(is_spam=False) | Q(is_spam=None) if name == "is_spam" and not cleaned else Q(**{lookup: cleaned})
             )
     return either
+
+
+def period_of(filters: Filters) -> tuple[datetime, datetime]:
+    """From when and until before when the leads were added."""
+    starts, ends = (
+        [values.clean_field(name, day, COLUMNS[name][1]) for day in filters.get(name, ())]
+        for name in ("created_from", "created_to")
+    )
+    return min(starts, default=EVER[0]), max(ends, default=EVER[1])
 
 
 def find_contacts(filters: Filters) -> QuerySet[Contact]:

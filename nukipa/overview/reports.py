@@ -3,21 +3,20 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import timedelta
 from typing import Any
 from urllib.parse import urlencode
+from uuid import UUID
 
-from django.db.models import Aggregate, Count, F, QuerySet
-from django.db.models.functions import Coalesce
+from django.db.models import Count, QuerySet
 
 from crm.contacts import search
 from crm.contacts.models import Contact, Stage, Tier
 from crm.deals import pipeline
 from crm.deals.models import Deal
-from crm.routing.models import FirstResponse
 from crm.routing.responses import WAITS
+from nukipa.overview import tallies, waits
 from nurture.sequences.in_lists import OUTCOMES, enrolled_within
-from nurture.sequences.models import Enrollment
+from nurture.sequences.models import Enrollment, Sequence
 
 SCOPE = ("created_from", "created_to", "owner")
 LONGEST_CHART = 10
@@ -39,27 +38,21 @@ class Bar:
         return round(100 * self.converted / self.count, 1) if self.count and self.converted is not None else None
 
 
-class Median(Aggregate):
-    template = "percentile_cont(0.5) WITHIN GROUP (ORDER BY %(expressions)s)"
-
-
 class Report:
     def __init__(self, scope: search.Filters) -> None:
         self._scope = {name: scope[name] for name in SCOPE if name in scope}
         self._leads = search.find_contacts(self._scope | NO_SPAM)
 
     def figures(self) -> dict[str, Any]:
-        # One pass over the leads serves all four charts of them.
-        grouped = self._leads.annotate(tier=Coalesce("closing_tier", "score_tier"))
-        groups: list[Any] = list(grouped.values("stage", "tier", "source", "utm_campaign").annotate(count=Count("*")))
+        counts = tallies.counts_within(self._scope)
         tiers = dict([*reversed(Tier.choices), (search.NONE, "Not scored")])
-        by_tier = self._by(groups, "tier", "judged_tier", tiers.__getitem__)
+        by_tier = self._by(counts["tier"], "judged_tier", tiers.__getitem__)
         return {
-            "funnel": self._funnel(groups),
-            "sources": self._by(groups, "source", "source", _or("Unknown"))[:LONGEST_CHART],
-            "campaigns": self._by(groups, "utm_campaign", "utm_campaign", _or("No campaign"))[:LONGEST_CHART],
+            "funnel": self._funnel(counts["stage"].leads),
+            "sources": self._by(counts["source"], "source", _or("Unknown")),
+            "campaigns": self._by(counts["campaign"], "utm_campaign", _or("No campaign")),
             "tiers": sorted(by_tier, key=lambda bar: list(tiers.values()).index(bar.label)),
-            **self._first_responses(),
+            **self._first_responses(counts["wait"].leads),
             "sequences": self._sequences(),
             "pipeline": self._pipeline(),
         }
@@ -67,31 +60,24 @@ class Report:
     def _link(self, **filters: Any) -> str:
         return f"/leads/?{urlencode(self._scope | NO_SPAM | ALSO_ARCHIVED | filters, doseq=True)}"
 
-    def _funnel(self, groups: list[dict[str, Any]]) -> list[Bar]:
+    def _funnel(self, by_stage: Counter[str]) -> list[Bar]:
         steps = [Stage.LEAD, Stage.MQL, Stage.SQL, Stage.CUSTOMER]
         reached = [Stage.values, *([stage.value for stage in steps[start:]] for start in (1, 2, 3))]
-        counts = [sum(group["count"] for group in groups if group["stage"] in stages) for stages in reached]
+        counts = [sum(by_stage[stage] for stage in stages) for stages in reached]
         return [
             Bar(str(step.label), count, self._link() if step == Stage.LEAD else self._link(stage=stages), onward)
             for step, stages, count, onward in zip(steps, reached, counts, [*counts[1:], None], strict=True)
         ]
 
-    def _by(self, groups: list[dict[str, Any]], column: str, parameter: str, name: Callable[[str], str]) -> list[Bar]:
-        leads, customers = Counter[str](), Counter[str]()
-        for group in groups:
-            leads[group[column] or search.NONE] += group["count"]
-            customers[group[column] or search.NONE] += group["count"] * (group["stage"] == Stage.CUSTOMER)
-        ranked = sorted(leads.items(), key=lambda item: (-item[1], item[0]))
-        return [Bar(name(key), count, self._link(**{parameter: key}), customers[key]) for key, count in ranked]
+    def _by(self, counts: tallies.Counts, parameter: str, name: Callable[[str], str]) -> list[Bar]:
+        ranked = sorted(counts.leads.items(), key=lambda item: (-item[1], item[0]))[:LONGEST_CHART]
+        return [Bar(name(key), count, self._link(**{parameter: key}), counts.customers[key]) for key, count in ranked]
 
-    def _first_responses(self) -> dict[str, Any]:
-        counts = {name: Count("id", filter=condition) for name, (_, condition) in WAITS.items()}
-        waits = FirstResponse.objects.filter(contact__in=self._leads.values("pk"))
-        found = waits.aggregate(**counts, median=Median(F("responded_at") - F("created_at")))
-        median: timedelta | None = found["median"]
+    def _first_responses(self, classes: Counter[str]) -> dict[str, Any]:
+        found = waits.by_bar(classes)
         return {
             "first_response": [Bar(text, found[name], self._link(answered=name)) for name, (text, _) in WAITS.items()],
-            "median_response_seconds": None if median is None else round(median.total_seconds()),
+            "median_response_seconds": waits.median_seconds(classes, self._leads),
         }
 
     def _sequences(self) -> list[Bar]:
@@ -100,15 +86,14 @@ class Report:
         owned: QuerySet[Contact] = Contact.objects.filter(search.condition_on("owner", scope.get("owner", [])))
         enrollments = Enrollment.objects.filter(enrolled_within(scope))
         enrollments = enrollments.filter(contact__in=owned) if "owner" in scope else enrollments
-        counts = {name: Count("contact_id", distinct=True, filter=condition) for name, condition in OUTCOMES.items()}
-        rows: Any = enrollments.values("sequence_id", "sequence__name").annotate(
-            leads=Count("contact_id", distinct=True), **counts
-        )
+        leads, names = _leads_by_sequence(enrollments), dict(Sequence.objects.values_list("pk", "name"))
+        # Asked apart, each outcome is read from its own few rows.
+        outcomes = {name: _leads_by_sequence(enrollments.filter(each)) for name, each in OUTCOMES.items() if leads}
         bars = []
-        for row in rows.order_by("-leads", "sequence_id")[:LONGEST_CHART]:
-            link = f"/leads/?{urlencode(scope | ALSO_ARCHIVED | {'sequence': row['sequence_id']}, doseq=True)}"
-            more = {name: {"count": row[name], "link": f"{link}&sequence_outcome={name}"} for name in OUTCOMES}
-            bars.append(Bar(row["sequence__name"], row["leads"], link, row["replied"], more))
+        for pk in sorted(leads, key=lambda pk: (-leads[pk], pk))[:LONGEST_CHART]:
+            link = f"/leads/?{urlencode(scope | ALSO_ARCHIVED | {'sequence': pk}, doseq=True)}"
+            more = {name: {"count": outcomes[name][pk], "link": f"{link}&sequence_outcome={name}"} for name in OUTCOMES}
+            bars.append(Bar(names[pk], leads[pk], link, outcomes["replied"][pk], more))
         return bars
 
     def _pipeline(self) -> list[Bar]:
@@ -127,3 +112,7 @@ class Report:
 
 def _or(blank: str) -> Callable[[str], str]:
     return lambda key: blank if key == search.NONE else key
+
+
+def _leads_by_sequence(enrollments: QuerySet[Enrollment]) -> Counter[UUID]:
+    return Counter(dict(enrollments.values_list("sequence_id").annotate(Count("contact_id", distinct=True))))

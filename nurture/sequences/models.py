@@ -111,6 +111,13 @@ class Enrollment(TenantModel):
         indexes = [
             models.Index(name="enrollment_by_contact", fields=["workspace", "contact"]),
             models.Index(name="enrollment_by_sequence", fields=["workspace", "sequence", "id"]),
+            # Reports count from these alone.
+            models.Index(
+                name="enrollment_for_reports",
+                fields=["workspace", "sequence", "contact"],
+                include=["created_at", "status"],
+            ),
+            models.Index(name="enrollment_by_status", fields=["workspace", "status"]),
             models.Index(name="enrollment_due", fields=["workspace", "due_at"], condition=models.Q(status="active")),
         ]
 

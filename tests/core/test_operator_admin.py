@@ -14,6 +14,7 @@ BOOKKEEPING = {
     "contacts.OtherAddress",
     "contacts.Selection",
     "contacts.SelectionChunk",
+    "overview.LeadTally",
 }
 LEAD = {"email": "Ada@Example.com", "stage": "lead", "status": "new", "is_spam": "unknown"}
 

@@ -37,7 +37,8 @@ def owner():
 def db(owner):
     yield
     tables = {row[0] for row in owner.execute("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")}
-    owner.execute("; ".join(f"DELETE FROM {table}" for table in tables - KEPT))
+    # Deleting contacts writes tallies, so those go last.
+    owner.execute("; ".join(f"DELETE FROM {table}" for table in [*tables - KEPT, "overview_leadtally"]))
     with redis.Redis.from_url(settings.REDIS_URL) as valkey:
         valkey.flushall()
     cache.clear()
