@@ -2,9 +2,11 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from classify.enrichment import alerts
@@ -14,11 +16,17 @@ from classify.enrichment.models import BudgetMonth, Outcome, Subject, Usage
 from classify.enrichment.policy import current_policy
 from crm.consents.suppressions import address_hash
 from nukipa.core.live.announcements import announce
+from nukipa.core.prepared import prepared, prepared_update
+from nukipa.core.tenancy.bulk import save_row, update_rows
 from nukipa.core.tenancy.scope import lock_name
 from nukipa.core.workspaces.models import Workspace, current_workspace
 
 ABANDONED_AFTER = timedelta(minutes=3)
 PAUSED = "Enrichment is paused: this month's budget is used up."
+
+
+_month = prepared(lambda month: BudgetMonth.objects.filter(month=month))
+_under_way = prepared(lambda question: Usage.objects.filter(outcome=Outcome.PENDING, question=question)[:1])
 
 
 class OverBudget(Exception):
@@ -45,9 +53,9 @@ def hold() -> None:
 
 def reserve(adapter: Adapter, question: Question, contact_id: UUID) -> Usage:
     """For a caller who holds the budget."""
-    month, _ = BudgetMonth.objects.get_or_create(month=this_month())
+    month = _month.first(this_month()) or BudgetMonth.objects.create(month=this_month())
     price, asked = adapter.cost_per_lookup, address_hash(f"{question.subject} {question.key}")
-    if Usage.objects.filter(outcome=Outcome.PENDING, question=asked).exists():
+    if _under_way(asked):
         raise Busy
     if price and current_policy().pause_at_budget:
         left = limit() - month.spent
@@ -56,8 +64,8 @@ def reserve(adapter: Adapter, question: Question, contact_id: UUID) -> Usage:
         if price > left - month.reserved:
             raise Busy
     month.reserved += price
-    month.save(update_fields=["reserved"])
-    return Usage.objects.create(
+    update_rows([month], ["reserved"])
+    usage = Usage(
         month=month.month,
         provider=adapter.name,
         subject=question.subject,
@@ -66,16 +74,24 @@ def reserve(adapter: Adapter, question: Question, contact_id: UUID) -> Usage:
         domain=question.key if question.subject == Subject.COMPANY else "",
         question=asked,
     )
+    save_row(usage)
+    return usage
 
 
-@transaction.atomic
+@prepared_update
+def _close(usage_id: UUID, outcome: str, credits: int, dollars: Decimal) -> tuple[QuerySet[Usage], dict[str, Any]]:
+    still_open = Usage.objects.filter(pk=usage_id, outcome=Outcome.PENDING)
+    return still_open, {"outcome": outcome, "credits": credits, "dollars": dollars, "question": None}
+
+
+@transaction.atomic(savepoint=False)
 def settle(usage: Usage, outcome: Outcome, credits: int) -> None:
     hold()
-    charged, still_open = usage.dollars * credits, Usage.objects.filter(pk=usage.pk, outcome=Outcome.PENDING)
-    if still_open.update(outcome=outcome, credits=credits, dollars=charged, question=None):
-        month = BudgetMonth.objects.get(month=usage.month)
+    charged = usage.dollars * credits
+    if _close(usage.pk, outcome.value, credits, charged):
+        month = _month.get(usage.month)
         month.reserved, month.spent = month.reserved - usage.dollars, month.spent + charged
-        month.save(update_fields=["reserved", "spent"])
+        update_rows([month], ["reserved", "spent"])
         if charged:
             most = limit()
             alerts.raise_once(month, [level for level in alerts.LEVELS if month.spent * 100 >= most * level], most)

@@ -9,12 +9,15 @@ from django.utils import timezone
 
 from classify.enrichment.adapters.base import Data, Result
 from classify.enrichment.models import Answer, Outcome, Subject
+from nukipa.core.prepared import prepared
 
 FACTS = timedelta(days=30)
 SOCIAL_LINKS = timedelta(days=90)
 VERDICTS = timedelta(days=7)
 MISSES = timedelta(days=7)
 KEPT = (Outcome.HIT, Outcome.MISS, Outcome.BARRED)
+
+_answers_on = prepared(lambda key: Answer.objects.filter(key=key).order_by("-created_at"))
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Known:
     """The cache's part in one question."""
 
     def __init__(self, question: Question) -> None:
-        everything = list(Answer.objects.filter(key=question.key).order_by("-created_at"))
+        everything = _answers_on(question.key)
         answers = [each for each in everything if each.subject == question.subject]
         answers = [each for each in answers if not question.not_before or each.created_at >= question.not_before]
         missed_since = timezone.now() - MISSES
@@ -54,11 +57,11 @@ class Known:
 
 def store(question: Question, result: Result, contact_id: UUID) -> None:
     if result.outcome in KEPT:
-        fields = {
-            "outcome": result.outcome,
-            "data": result.data,
-            "contact_id": None if question.subject == Subject.COMPANY else contact_id,
-            "is_company_edited": False,
-            "created_at": timezone.now(),
-        }
-        Answer.objects.update_or_create(fields, subject=question.subject, key=question.key, provider=result.source)
+        answer = Answer(subject=question.subject, key=question.key, provider=result.source, outcome=result.outcome)
+        answer.data, answer.contact_id = result.data, None if question.subject == Subject.COMPANY else contact_id
+        Answer.objects.bulk_create(
+            [answer],
+            update_conflicts=True,
+            unique_fields=["workspace", "key", "subject", "provider"],
+            update_fields=["outcome", "data", "contact", "is_company_edited", "created_at"],
+        )

@@ -3,6 +3,7 @@
 from crm.consents.ledger import Standing
 from crm.consents.models import ConsentType
 from crm.contacts.models import Contact
+from crm.contacts.services import lock_contacts
 
 
 class Dropped(Exception):
@@ -23,7 +24,7 @@ def why_not(contact: Contact) -> str:
 
 def lock_unchanged(seen: Contact) -> Contact:
     """Anything may have happened while a provider was being asked."""
-    contact = Contact.objects.select_for_update(no_key=True).filter(pk=seen.pk).first()
+    contact = next(iter(lock_contacts([seen.pk])), None)
     if contact is None:
         raise Dropped("The lead was merged or deleted meanwhile.")
     if reason := why_not(contact):

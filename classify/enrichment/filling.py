@@ -15,11 +15,17 @@ from crm.contacts.services import save_edits
 from crm.timeline.services import Entry
 from nukipa.core.actors import Actor
 from nukipa.core.events.services import publish
+from nukipa.core.prepared import prepared
+from nukipa.core.tenancy.bulk import save_row
 from nukipa.core.tenancy.scope import lock_name
 from nukipa.core.values import fold
 
 ENRICHER = Actor.system("enrichment")
 PLACE = ("address.city", "address.state", "address.country")
+
+of_contact = prepared(lambda contact_id: ContactProfile.objects.filter(contact_id=contact_id))
+of_company = prepared(lambda company_id: CompanyProfile.objects.filter(company_id=company_id).select_related("company"))
+_with_domain = prepared(lambda domain: Company.objects.filter(domain=domain))
 
 
 def is_column(record: Contact | Company, name: str) -> bool:
@@ -62,7 +68,7 @@ def fill(seen: Contact, answers: dict[Subject, Answer]) -> tuple[ContactProfile,
     if Subject.COMPANY in answers:
         lock_name("companies")
     contact = lock_unchanged(seen)
-    profile, _ = ContactProfile.objects.get_or_create(contact=contact)
+    profile = of_contact.first(contact.pk) or ContactProfile(contact=contact)
     fields: Data = {}
     filled = []
     if answer := answers.get(Subject.CONTACT):
@@ -80,7 +86,7 @@ def fill(seen: Contact, answers: dict[Subject, Answer]) -> tuple[ContactProfile,
         if profile.verdicts.get(answer.key, {}).get("value") != answer.data["email_status"]:
             filled.append("email_status")
         profile.verdicts[answer.key] = source_of(answer, answer.data["email_status"])
-    profile.save()
+    save_row(profile)
     _tell(contact, fields, filled, answers)
     return profile, filled
 
@@ -96,7 +102,7 @@ def _about_person(contact: Contact, profile: ContactProfile, answer: Answer) -> 
 
 def _company_for(contact: Contact, profile: ContactProfile, answer: Answer) -> Company | None:
     domain, name = answer.key, answer.data.get("name", answer.key)
-    holder = Company.objects.filter(domain=domain).first()
+    holder = _with_domain.first(domain)
     if own := contact.company:
         is_it = own == holder or (own.domain is None and _is_named_alike(own.name, name, domain))
         return own if is_it else None
@@ -113,12 +119,12 @@ def _is_named_alike(typed: str, found: str, domain: str) -> bool:
 
 
 def _fill_company(company: Company, answer: Answer) -> list[str]:
-    profile, _ = CompanyProfile.objects.get_or_create(company=company)
+    profile = of_company.first(company.pk) or CompanyProfile(company=company)
     data = {name: value for name, value in still_good(answer).items() if name != "name"}
-    if not Company.objects.filter(domain=answer.key).exists():
+    if not _with_domain(answer.key):
         data["domain"] = answer.key
     taken = _take(company, profile.found, answer, data)
-    profile.save()
+    save_row(profile)
     update_company(ENRICHER, company.pk, {name: value for name, value in taken.items() if is_column(company, name)})
     if company.import_id:  # This is no edit that should save it from the import's undo.
         Company.objects.filter(pk=company.pk).update(import_id=company.import_id)

@@ -6,16 +6,12 @@ from uuid import UUID
 
 from classify.enrichment.adapters import ADAPTERS
 from classify.enrichment.adapters.base import Data
-from classify.enrichment.filling import is_ours
-from classify.enrichment.models import Answer, CompanyProfile, ContactProfile, Subject
+from classify.enrichment.filling import is_ours, of_company, of_contact
+from classify.enrichment.models import Answer, ContactProfile, Subject
 from crm.contacts.models import Contact
-from nukipa.core.prepared import prepared
 from nukipa.core.wording import label
 
 LABELS = {"company_name": "Company", "linkedin": "LinkedIn", "github": "GitHub", "email_status": "Email"}
-
-of_contact = prepared(lambda contact_id: ContactProfile.objects.filter(contact_id=contact_id))
-of_company = prepared(lambda company_id: CompanyProfile.objects.filter(company_id=company_id).select_related("company"))
 
 
 def field_label(name: str) -> str:

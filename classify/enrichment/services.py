@@ -14,7 +14,7 @@ from classify.enrichment import budget, filling, providers, waterfall
 from classify.enrichment.adapters.base import Result
 from classify.enrichment.cache import Question
 from classify.enrichment.eligibility import Dropped, why_not
-from classify.enrichment.models import CompanyProfile, ContactProfile, Subject
+from classify.enrichment.models import Subject
 from classify.llm.services import JOB_KIND as CLASSIFY
 from classify.scoring.facts import work_domain
 from crm.contacts.models import Contact
@@ -23,6 +23,8 @@ from nukipa.core.actors import Actor, Role
 from nukipa.core.jobs.models import OPEN, Job
 from nukipa.core.jobs.run import JobFailed, Run, TryAgain
 from nukipa.core.jobs.services import enqueue
+from nukipa.core.prepared import with_id
+from nukipa.core.tenancy.bulk import update_rows
 
 JOB_KIND = "enrich"
 MOST_ATTEMPTS = 12
@@ -60,7 +62,7 @@ def request_enrichment(actor: Actor, contact_id: UUID, given: Mapping[str, Any])
 
 
 def load(contact_id: UUID, skips_spam: bool) -> Contact:
-    contact = Contact.objects.select_related("company").filter(pk=contact_id).first()
+    contact = with_id(Contact).first(contact_id)
     if contact is None:
         raise Dropped("The lead was merged or deleted meanwhile.")
     if reason := why_not(contact) or ("The lead is spam." if skips_spam and contact.is_spam else ""):
@@ -71,12 +73,12 @@ def load(contact_id: UUID, skips_spam: bool) -> Contact:
 def _questions(contact: Contact, not_before: datetime | None) -> list[Question]:
     questions = []
     if contact.email:
-        found = ContactProfile.objects.filter(contact=contact).values_list("found", flat=True).first() or {}
+        found = next((each.found for each in filling.of_contact(contact.pk)), {})
         questions.append(Question(Subject.CONTACT, contact.email, partial(filling.is_open, contact, found), not_before))
         questions.append(Question(Subject.EMAIL, contact.email, not_before=not_before))
     company = contact.company
     if domain := work_domain(company.domain if company and company.domain else contact.email):
-        found = CompanyProfile.objects.filter(company=company).values_list("found", flat=True).first() or {}
+        found = next((each.found for each in filling.of_company(contact.company_id)), {})
         is_wanted = partial(filling.is_open, company, found) if company else lambda name: True
         questions.append(Question(Subject.COMPANY, domain, is_wanted, not_before))
     return questions
@@ -97,7 +99,7 @@ def enrich(run: Run, contact: Contact) -> Report:
         profile, filled = filling.fill(contact, answers)
         if not (setbacks or is_over_budget):
             profile.checked_at = timezone.now()
-            profile.save(update_fields=["checked_at"])
+            update_rows([profile], ["checked_at"])
         run.update(step=run.job.step)  # Undoes all this if the job was cancelled.
     return Report({key.value: each.provider for key, each in answers.items()}, filled, setbacks, is_over_budget)
 

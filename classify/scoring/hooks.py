@@ -5,12 +5,14 @@ from crm.contacts.models import Tier
 from crm.imports.steps import SOURCE as IMPORT
 from crm.imports.steps import Batch, import_step
 from crm.timeline.kinds import Story, activity_kind, kinds
+from nukipa.core.events.followers import take_followers
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import at_once, later
 from nukipa.core.jobs.schedule import every_night
 from nukipa.core.jobs.services import enqueue, job_kind
 from nukipa.core.work import Queue
 
+SCORED_TOGETHER = 50
 CHANGE_ATTRIBUTES = {"contact_created", "field_update", "stage_change", "tag_add", "tag_remove", "merge"}
 
 job_kind("rescore_all", Queue.BULK)(batches.rescore_all)
@@ -28,7 +30,8 @@ def _can_move_score(event: Event) -> bool:
 
 @later("score", "crm.activity.logged", when=_can_move_score)
 def score_contact(event: Event) -> None:
-    services.rescore([event.payload["contact_id"]])
+    events = [event, *take_followers(event, "score", SCORED_TOGETHER)]
+    services.rescore([each.contact_id for each in events if each.contact_id])
 
 
 @import_step(order=90)

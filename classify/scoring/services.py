@@ -18,6 +18,7 @@ from nukipa.core.actors import Actor, Role
 from nukipa.core.audit.services import audit
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import draft
+from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.bulk import update_rows
 
 SCORER = Actor.system("scoring", label="Scoring rules")
@@ -25,7 +26,10 @@ HOT_TIERS = (Tier.HOT, Tier.SALES_READY)
 STORED = ["lead_score", "score_tier", "score_breakdown", "score_reasons", "score_override", "scored_at", "hot_since"]
 
 
-@transaction.atomic
+_firms = prepared(lambda ids: Company.objects.filter(pk__any=ids).values_list("pk", *facts.Firm._fields))
+
+
+@transaction.atomic(savepoint=False)
 def rescore(contact_ids: Sequence[UUID], *, quietly: bool = False) -> list[Contact]:
     """A batch over everyone goes `quietly`: it must not ring the bell, or make idle leads look active."""
     contacts = lock_contacts(contact_ids)
@@ -45,8 +49,8 @@ def _score(contacts: Sequence[Contact], quietly: bool) -> None:
 def assess(contacts: Sequence[Contact], alerts: bool) -> tuple[list[Entry], list[Event]]:
     """Sets the scores on the instances. The caller saves them, with what this returns."""
     policy, now = current_policy(), timezone.now()
-    employers = Company.objects.filter(pk__any={contact.company_id for contact in contacts} - {None})
-    companies = {pk: facts.Firm(*rest) for pk, *rest in employers.values_list("pk", *facts.Firm._fields)}
+    employers = list({contact.company_id for contact in contacts} - {None})
+    companies = {pk: facts.Firm(*rest) for pk, *rest in (_firms(employers) if employers else ())}
     signals = facts.signals_of([contact.pk for contact in contacts if not contact._state.adding], now)
     entries, events = [], []
     for contact in contacts:

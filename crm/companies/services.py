@@ -16,6 +16,7 @@ from nukipa.core.changes import assign
 from nukipa.core.errors import Conflict
 from nukipa.core.events.services import publish
 from nukipa.core.live.announcements import announce
+from nukipa.core.prepared import with_id
 from nukipa.core.tenancy.bulk import insert_all
 from nukipa.core.tenancy.scope import lock_name
 
@@ -69,7 +70,7 @@ def create_company(actor: Actor, given: Mapping[str, Any]) -> Company:
 def update_company(actor: Actor, company_id: UUID, given: Mapping[str, Any]) -> Company:
     actor.require(Role.REP)
     lock_name("companies")
-    company = Company.objects.get(pk=company_id)
+    company = with_id(Company).get(company_id)
     if changes := assign(company, values.clean_fields(given, CLEANERS)):
         _save(company)
         publish("crm.company.updated", {"company_id": company.pk, "changed": changes}, actor=actor)

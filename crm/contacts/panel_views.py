@@ -12,13 +12,13 @@ from django.views.decorators.http import require_POST
 
 from crm.contacts import services, tags
 from crm.contacts.models import UTM_FIELDS, Contact, Stage, Status
-from crm.contacts.services import contact_with_id
 from crm.custom_fields.checking import definitions
 from crm.custom_fields.models import CustomField, FieldType
 from crm.timeline.stories import timeline_page
 from nukipa.core import values
 from nukipa.core.actors import Role
 from nukipa.core.errors import invalid
+from nukipa.core.prepared import with_id
 from nukipa.core.web.access import MemberRequest, member
 from nukipa.core.web.forms import without_field_names
 from nukipa.core.web.responses import changed
@@ -100,7 +100,7 @@ def _custom(contact: Contact) -> list[ShownField]:
 
 
 def panel_context(request: MemberRequest, contact_id: UUID) -> dict[str, Any]:
-    contact = contact_with_id.get(contact_id)
+    contact = with_id(Contact).get(contact_id)
     return {
         "contact": contact,
         "here": contact.get_absolute_url(),

@@ -42,11 +42,6 @@ def on_arrival(step: Arrival) -> Arrival:
 
 
 @prepared
-def contact_with_id(contact_id: UUID | None) -> QuerySet[Contact]:
-    return Contact.objects.filter(pk=contact_id)
-
-
-@prepared
 def _locked(contact_ids: list[UUID]) -> QuerySet[Contact]:
     return Contact.objects.filter(pk__any=contact_ids).order_by("id").select_for_update(no_key=True)
 

@@ -13,6 +13,7 @@ from nukipa.core.jobs.models import Job
 from nukipa.core.jobs.run import Run
 from nukipa.core.jobs.services import enqueue, latest_job
 from nukipa.core.live.announcements import announce
+from nukipa.core.prepared import with_id
 from nukipa.core.tenancy.scope import current_workspace_id
 
 JOB_KIND = "find_duplicates"
@@ -59,7 +60,7 @@ def _suggest_among(ids: Collection[UUID] | None) -> int:
 
 def look_around(contact_id: UUID) -> None:
     """By index, for one contact. A mailbox that differs by its dots is found only by a look through all."""
-    contact = Contact.objects.filter(pk=contact_id).first()
+    contact = with_id(Contact).first(contact_id)
     if contact is None:
         return
     near = [Contact.objects.filter(phone=contact.phone)] if contact.phone else []

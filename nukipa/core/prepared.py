@@ -12,14 +12,16 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
 from inspect import signature
 from typing import Any, Generic, ParamSpec, TypeVar
+from uuid import UUID
 
 from django.db import DEFAULT_DB_ALIAS, connections
-from django.db.models import Expression, Field, QuerySet
+from django.db.models import Expression, Field, Model, QuerySet
 from django.db.models.query import FlatValuesListIterable, ModelIterable, get_related_populators
 from django.db.models.sql import UpdateQuery
 
 Arguments = ParamSpec("Arguments")
 Row = TypeVar("Row")
+Stored = TypeVar("Stored", bound=Model)
 
 
 class Placeholder(Expression):
@@ -112,3 +114,8 @@ def prepared_update(build: Callable[Arguments, tuple[QuerySet[Any], Mapping[str,
             return cursor.rowcount
 
     return update
+
+
+@cache
+def with_id(model: type[Stored]) -> Prepared[[UUID | None], Stored]:
+    return prepared(lambda pk: model._base_manager.filter(pk=pk))

@@ -40,6 +40,6 @@ def median_seconds(classes: Counter[str], leads: QuerySet[Contact]) -> int | Non
     to_pass = total / 2
     for low, high, count in answered:
         if to_pass <= count:
-            break
+            return round(low + (high - low) * to_pass / count)
         to_pass -= count
-    return round(low + (high - low) * to_pass / count)
+    raise AssertionError("Half of them lie within all of them.")

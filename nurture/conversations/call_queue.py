@@ -22,6 +22,7 @@ from nukipa.core.errors import Conflict
 from nukipa.core.live.announcements import announce
 from nukipa.core.notifications.services import notify
 from nukipa.core.prepared import prepared
+from nukipa.core.tenancy.bulk import save_row
 from nukipa.core.workspaces.members import owner_or_team, working_members
 from nukipa.core.workspaces.models import current_workspace, local_moment
 from nurture.conversations import priorities, timers
@@ -118,7 +119,7 @@ def refresh(contact: Contact, confidence: float = 0, reason: str = "") -> bool:
     if confidence or entry.outcome not in CALL_BACK:  # A "thanks" does not undo the time that was agreed.
         entry.status = CallStatus.OPEN.value
         timers.cancel(contact.pk, TimerKind.FOLLOW_UP)
-    entry.save()
+    save_row(entry)
     priorities.refresh(entry.pk)
     announce("calls")
     return True

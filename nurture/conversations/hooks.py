@@ -11,6 +11,7 @@ from nukipa.core.events.services import at_once
 from nukipa.core.ids import new_id
 from nukipa.core.jobs.services import job_kind
 from nukipa.core.live.announcements import announce
+from nukipa.core.prepared import with_id
 from nukipa.core.values import fold
 from nurture.conversations import call_queue, firing, inbox, incoming, machine, merging, stories, timers  # noqa: F401  # noqa: F401
 from nurture.conversations.models import CallEntry, CallStatus, TimerKind
@@ -52,13 +53,15 @@ def no_opt_out_is_in_doubt(case: gate.Case) -> gate.Verdict:
 def note_what_was_sent(event: Event) -> None:
     if event.payload["status"] != MessageStatus.SENT:
         return
-    message = Message.objects.get(pk=event.payload["message_id"])
-    contact, is_text = lock_contact(message.contact_id), message.channel == Channel.SMS
+    message = with_id(Message).get(event.payload["message_id"])
+    is_text = message.channel == Channel.SMS
+    if not (is_text or message.origin == Origin.REP):
+        return
+    contact = lock_contact(message.contact_id)
     if is_text:
         body = {"message_id": message.pk, "text": message.body, "is_sandbox": message.is_sandbox}
         happen(event.actor, contact, "sms_sent", body, f"sms:sent:{message.pk}")
-    if is_text or message.origin == Origin.REP:
-        inbox.note_outbound(contact, message)
+    inbox.note_outbound(contact, message)
     if message.origin == Origin.REP:  # A sequence's message is no answer to a new lead.
         note_response(contact.pk)
 
@@ -74,7 +77,7 @@ def note_delivery(event: Event) -> None:
 
 @at_once("nurture.message.received")
 def note_reply(event: Event) -> None:
-    message = Message.objects.get(pk=event.payload["message_id"])
+    message = with_id(Message).get(event.payload["message_id"])
     number = message.our_address if message.channel == Channel.SMS else ""
     inbox.note_inbound(
         event.actor, lock_contact(message.contact_id), message.body, event.payload["wants_answer"], number

@@ -17,6 +17,8 @@ from nukipa.core.actors import Actor, Role
 from nukipa.core.errors import Conflict
 from nukipa.core.jobs.run import Run
 from nukipa.core.live.announcements import announce
+from nukipa.core.prepared import prepared
+from nukipa.core.tenancy.bulk import save_row
 from nurture.conversations import call_queue, timers
 from nurture.conversations.models import Conversation
 from nurture.conversations.states import conversation_with
@@ -39,18 +41,21 @@ def _sharing(contact_id: UUID, phone: str | None) -> list[UUID]:
     return [contact_id, *(Contact.objects.filter(phone=phone).values_list("id", flat=True) if phone else ())]
 
 
+_held = prepared(lambda contact_ids: Conversation.objects.filter(contact_id__any=contact_ids).exclude(hold_reason=""))
+
+
 def is_in_doubt(message: Message, contact: Contact) -> bool:
     """Whether a possible opt-out holds it. What a rep writes after reading that reply may go."""
     # A text also looks at the others with the number, which this contact may have been given since.
     theirs = _sharing(contact.pk, contact.phone if message.channel == Channel.SMS else None)
-    held = Conversation.objects.filter(contact_id__any=theirs).exclude(hold_reason="")
+    held = _held(theirs)
     if message.origin == Origin.REP:
-        return held.filter(last_inbound_at__gt=message.created_at).exists()
-    return message.origin == Origin.SEQUENCE and held.exists()
+        return any(each.last_inbound_at and each.last_inbound_at > message.created_at for each in held)
+    return message.origin == Origin.SEQUENCE and bool(held)
 
 
 def _save(contact: Contact, conversation: Conversation, *, afresh: bool = True) -> None:
-    conversation.save()
+    save_row(conversation)
     timers.count_silence(contact, conversation, afresh=afresh)
     announce("inbox", f"contact:{contact.pk}")
 

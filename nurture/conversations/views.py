@@ -9,14 +9,13 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
-from crm.contacts.models import NAMED_BY
-from crm.contacts.services import contact_with_id
+from crm.contacts.models import NAMED_BY, Contact
 from nukipa.core.accounts.models import User
 from nukipa.core.actors import Role
 from nukipa.core.connections.services import find_connection
 from nukipa.core.ids import parse_id
 from nukipa.core.paging import page_of
-from nukipa.core.prepared import prepared
+from nukipa.core.prepared import prepared, with_id
 from nukipa.core.web.access import MemberRequest, member
 from nukipa.core.web.forms import LinesField, posted, shown_on, without_field_names
 from nukipa.core.web.responses import changed
@@ -41,8 +40,8 @@ def _thread_with(contact_id: UUID) -> QuerySet[Message]:
 def _opened(request: MemberRequest, rows: list[Any]) -> dict[str, Any]:
     """The lead beside the list: the one asked for, else the first. It stays put while the list moves."""
     asked_for = parse_id(request.GET.get("contact") or request.GET.get("pinned"))
-    contact = contact_with_id.first(asked_for) if asked_for else None
-    contact = contact or (contact_with_id.first(rows[0].contact_id) if rows else None)
+    contact = with_id(Contact).first(asked_for) if asked_for else None
+    contact = contact or (with_id(Contact).first(rows[0].contact_id) if rows else None)
     if contact is None:
         return {}
     return {"contact": contact, "here": contact.get_absolute_url(), "thread": _thread_with(contact.pk)}

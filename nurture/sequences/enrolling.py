@@ -15,12 +15,13 @@ from nukipa.core import values
 from nukipa.core.actors import Actor, Role
 from nukipa.core.errors import Conflict, invalid
 from nukipa.core.live.announcements import announce
-from nukipa.core.prepared import prepared
+from nukipa.core.prepared import prepared, prepared_update, with_id
+from nukipa.core.tenancy.bulk import save_row, update_rows
 from nukipa.core.tenancy.scope import lock_name
 from nukipa.core.work import Queue, wake
 from nukipa.core.workspaces.models import current_workspace
 from nurture.messaging import gate
-from nurture.messaging.models import MessageStatus
+from nurture.messaging.models import Message, MessageStatus
 from nurture.messaging.services import look_again
 from nurture.sequences.models import LIVE, Enrollment, EnrollmentStatus, Sequence, StepChannel
 
@@ -72,13 +73,13 @@ def enroll(actor: Actor, given: Mapping[str, Any]) -> Enrollment:
 def begin(actor: Actor, contact: Contact, sequence: Sequence) -> Enrollment:
     """For a caller who has locked the contact and weighed the conflicts."""
     lock_name(f"sequence {sequence.pk}", shared=True)
-    sequence.refresh_from_db()
+    sequence = with_id(Sequence).get(sequence.pk)
     if not (steps := sequence.live_steps()):
         raise invalid("sequence", "This sequence has no steps yet.")
     status = EnrollmentStatus.ACTIVE if sequence.active else EnrollmentStatus.PENDING
     enrollment = Enrollment(contact=contact, sequence=sequence, status=status.value, step=steps[0])
     enrollment.due_at = enrollment.last_step_at + steps[0].delay
-    enrollment.save()
+    save_row(enrollment)
     tell(actor, contact, enrollment, "nurture_enroll")
     wake(Queue.QUICK)
     return enrollment
@@ -90,6 +91,13 @@ def tell(actor: Actor, contact: Contact, enrollment: Enrollment, kind: str) -> N
     announce("sequences")
 
 
+@prepared_update
+def _block_unsent(enrollment_id: UUID, reason: str) -> tuple[QuerySet[Message], dict[str, Any]]:
+    blocked = {"status": MessageStatus.BLOCKED, "reason": reason, "is_dismissed": True}
+    unsent = Message.objects.filter(enrollment_id=enrollment_id, status=MessageStatus.PENDING)
+    return unsent, blocked | {"due_at": None, "awaits_release": False}
+
+
 def end(actor: Actor, contact: Contact, enrollment: Enrollment, status: EnrollmentStatus, reason: str) -> None:
     """For a caller who has locked the contact."""
     enrollment.status, enrollment.reason, enrollment.due_at, enrollment.ended_at = (
@@ -98,9 +106,8 @@ def end(actor: Actor, contact: Contact, enrollment: Enrollment, status: Enrollme
         None,
         timezone.now(),
     )
-    enrollment.save(update_fields=["status", "reason", "due_at", "ended_at"])
-    unsent = {"status": MessageStatus.BLOCKED, "reason": f"The sequence ended first. {reason}", "is_dismissed": True}
-    if enrollment.messages.filter(status=MessageStatus.PENDING).update(**unsent, due_at=None, awaits_release=False):
+    update_rows([enrollment], ["status", "reason", "due_at", "ended_at"])
+    if _block_unsent(enrollment.pk, f"The sequence ended first. {reason}"):
         announce("messages")
     tell(actor, contact, enrollment, "nurture_complete" if status == EnrollmentStatus.COMPLETED else "nurture_cancel")
 

@@ -17,6 +17,7 @@ from nukipa.core.events.models import Event
 from nukipa.core.events.services import at_once, later
 from nukipa.core.jobs.run import Run
 from nukipa.core.jobs.services import enqueue, job_kind
+from nukipa.core.prepared import with_id
 from nurture.messaging import gate, outcomes, replies
 from nurture.messaging.models import Message
 from nurture.sequences import advancing, enrolling, health, in_lists, matcher, merging  # noqa: F401
@@ -70,7 +71,7 @@ def match_imported(run: Run) -> None:
 
 @at_once("nurture.message.settled")
 def go_to_the_next_step(event: Event) -> None:
-    message = Message.objects.select_related("enrollment__sequence", "step").get(pk=event.payload["message_id"])
+    message = with_id(Message).get(event.payload["message_id"])
     if message.enrollment and message.step:
         advancing.go_on_after(message, message.enrollment, lock_contact(message.contact_id), message.step)
 

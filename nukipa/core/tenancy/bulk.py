@@ -129,6 +129,14 @@ def update_rows(rows: Sequence[models.Model], names: Sequence[str]) -> None:
         )
 
 
+def save_row(row: models.Model) -> None:
+    """`save()` at a fraction of the cost, for a row whose values are all plain."""
+    if row._state.adding:
+        _insert_few([row])
+    else:
+        update_rows([row], [name for name in _stored_columns(type(row)) if name not in ("id", "workspace_id")])
+
+
 def insert_all(instances: Sequence[models.Model]) -> None:
     """Like `bulk_create`, through COPY where there are enough rows to pay for its set-up."""
     if len(instances) >= COPY_FROM_ROWS:

@@ -7,11 +7,13 @@ from django.conf import settings
 from django.db import models
 from django.db.backends.utils import truncate_name
 from django.db.models.base import ModelState
+from django.db.models.fields.related_descriptors import ForwardManyToOneDescriptor
 from django.db.models.signals import class_prepared
 from django.dispatch import receiver
 from django.utils import timezone
 
 from nukipa.core.ids import new_id
+from nukipa.core.prepared import with_id
 from nukipa.core.tenancy.constraints import SameWorkspace, WorkspacePolicy
 from nukipa.core.tenancy.scope import scoped_workspace_id
 
@@ -47,11 +49,18 @@ class TenantModel(models.Model):
         return row
 
 
+class PreparedReference(ForwardManyToOneDescriptor):
+    def get_object(self, instance: models.Model) -> Any:
+        return with_id(self.field.related_model).get(getattr(instance, self.field.attname))
+
+
 class TenantForeignKey(models.ForeignKey[Set, Get]):
     """Leads to a row of the same workspace or, if to a user, to a member of it.
 
     It has no index of its own: declare one that starts with the workspace where a query needs it.
     """
+
+    forward_related_accessor_class = PreparedReference
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         kwargs.update(db_constraint=False, db_index=False)

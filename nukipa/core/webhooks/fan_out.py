@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.utils import timezone
 
+from nukipa.core.events.followers import take_followers
 from nukipa.core.events.models import Event
 from nukipa.core.live.announcements import announce
 from nukipa.core.prepared import prepared
@@ -40,7 +41,7 @@ def _wanted_events() -> tuple[set[str], float]:
 
 def queue_deliveries(event: Event) -> None:
     lock_name(WEBHOOKS, shared=True)
-    events = _without_the_deleted([event, *_take_followers(event)])
+    events = _without_the_deleted([event, *take_followers(event, WEBHOOKS, BATCH)])
     is_bulk = event.actor.is_bulk or len(events) >= BURST
     endpoints, now = list(Endpoint.objects.filter(active=True)), timezone.now()
     insert_all(
@@ -74,18 +75,3 @@ def _without_the_deleted(events: Sequence[Event]) -> list[Event]:
     named = list({contact_id for each in events if (contact_id := _subject(each))})
     existing = {None, *(resolve("hold_existing_contacts", named) if named else ())}
     return [each for each in events if _subject(each) in existing]
-
-
-def _take_followers(event: Event) -> Sequence[Event]:
-    """Takes over the next events of the same source. One by one, an import's would hold up all behind them."""
-    if event.pending != [WEBHOOKS]:
-        return []
-    upcoming = Event.objects.filter(due_at__gte=event.due_at).order_by("due_at").values_list("pk", flat=True)[:BATCH]
-    alike = Event.objects.filter(pk__any=list(upcoming), pending=[WEBHOOKS], caused_by__source=event.actor.source)
-    followers = list(alike.exclude(pk=event.pk).order_by("id").select_for_update(skip_locked=True))
-    taken = Event.objects.filter(pk__any=[each.pk for each in followers])
-    if event.actor.is_bulk:  # These were stored only for us.
-        taken.delete()
-    else:
-        taken.update(pending=[], due_at=None)
-    return followers

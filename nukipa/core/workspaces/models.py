@@ -13,9 +13,10 @@ from django.utils.timezone import now
 
 from nukipa.core.actors import Role
 from nukipa.core.ids import new_id, new_token
+from nukipa.core.prepared import with_id
 from nukipa.core.tenancy.constraints import WorkspacePolicy
 from nukipa.core.tenancy.models import TenantModel, one_of
-from nukipa.core.tenancy.scope import once_per_scope, remember, workspace_scope
+from nukipa.core.tenancy.scope import current_workspace_id, once_per_scope, remember, workspace_scope
 
 
 class Workspace(models.Model):
@@ -57,7 +58,7 @@ class Workspace(models.Model):
 
 
 def current_workspace() -> Workspace:
-    return once_per_scope("workspace", Workspace.objects.get)
+    return once_per_scope("workspace", lambda: with_id(Workspace).get(current_workspace_id()))
 
 
 def local_moment(value: Any) -> datetime | None:
