@@ -82,7 +82,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "nukipa.core.web.static.StaticFilesMiddleware",
     "nukipa.core.web.middleware.page_headers",
     "nukipa.core.web.bad_input.BadInputMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -119,7 +119,7 @@ STORAGES = {
     "staticfiles": {"BACKEND": "nukipa.core.web.static.VersionedStaticFiles"},
 }
 WHITENOISE_USE_FINDERS = True
-# Modules import each other by plain names, so those are checked on each visit; a 304 is cheap.
+# For addresses with no version, such as the script that sites embed.
 WHITENOISE_MAX_AGE = 0
 
 LANGUAGE_CODE = "en"

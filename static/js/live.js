@@ -4,7 +4,7 @@ import { morph } from "./morph.js";
 import { headers } from "./requests.js";
 
 const EVERYTHING = "*";
-const REST_MS = 250;
+const SHORTEST_REST_MS = 60;
 const RETRY_MS = 2000;
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -34,8 +34,10 @@ async function catchUp(id) {
   fetching.add(id);
   while (!document.hidden && stale.delete(id)) {
     try {
+      const started = performance.now();
       await load(id);
-      await pause(REST_MS);
+      // A busy server answers slowly, and so is asked less often.
+      await pause(Math.max(SHORTEST_REST_MS, performance.now() - started));
     } catch {
       stale.add(id);
       await pause(RETRY_MS);

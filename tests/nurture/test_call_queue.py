@@ -4,6 +4,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from nurture.conversations.models import CallEntry
 from tests.support.database import at_once
 from tests.support.outreach import enroll, make_sequence, status_of
 from tests.support.texting import THEIRS, consenting, state_of
@@ -136,3 +137,13 @@ def test_an_opt_out_in_a_call_counts_with_or_without_a_number(api, entry, phone)
     lead = api.patch(f"contacts/{api.get(entry)['contact']}/", {"email": "ada@example.com", "phone": phone})
     api.post(f"{entry}complete/", {"outcome": "opt_out"}, 200)
     assert (state_of(api, lead), api.fresh(lead)["do_not_contact"]) == ("suppressed", True)
+
+
+def test_a_priority_fades_as_the_formula_says_at_every_look(api, twilio, clock):
+    twilio.text("Call me today")
+    entry = CallEntry.objects.get()
+    for minutes in (1, 20, 45, 70, 300, 1000, 3000, 6000):
+        clock(minutes=minutes)
+        days = (timezone.now() - entry.last_inbound_at) / timedelta(days=1)
+        expected = entry.confidence * 50 + entry.channel_score * 0.2 + 30 * 0.5**days
+        assert api.list("call-queue/")[0]["priority"] == pytest.approx(expected, abs=0.501), minutes
