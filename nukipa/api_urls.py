@@ -26,6 +26,7 @@ from nukipa.core.keys.api import ApiKeyViewSet
 from nukipa.core.notifications.api import NotificationViewSet
 from nukipa.core.workspaces import api as workspaces
 from nukipa.overview import api as overview
+from nukipa.status import api as status
 from nurture.conversations import api as conversations
 from nurture.messaging import api as messaging
 from nurture.sequences import api as sequences
@@ -86,5 +87,8 @@ urlpatterns = [
     path("replies/classify/", ReadRepliesView.as_view()),
     path("scoring/", scoring.PolicyView.as_view()),
     path("scoring/recalculate/", scoring.RecalculateView.as_view()),
+    path("status/", status.StatusView.as_view()),
+    path("status/release-sends/", status.ReleaseSendsView.as_view()),
+    path("jobs/<uuid:pk>/retry/", status.RetryJobView.as_view()),
     path("workspace/", workspaces.WorkspaceView.as_view()),
 ]

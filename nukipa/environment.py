@@ -23,6 +23,13 @@ def flag(name: str) -> bool:
     return text(name).lower() in {"1", "true", "yes", "on"}
 
 
+def choice(name: str, allowed: list[str], default: str) -> str:
+    given = text(name, default).lower()
+    if chosen := next((each for each in allowed if each.lower() == given), None):
+        return chosen
+    raise StartupError(f"{name} must be one of {', '.join(allowed)}.")
+
+
 def words(name: str, default: str = "") -> list[str]:
     return text(name, default).replace(",", " ").split()
 

@@ -1,5 +1,6 @@
 """Settings. docs/configuration.md describes the environment variables."""
 
+import os
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -26,6 +27,7 @@ ALLOWED_HOSTS = [_base_host, "localhost", "127.0.0.1", "[::1]", *env.words("NUKI
 INSTALLED_APPS = [
     "nukipa.runtime",
     "nukipa.demo",
+    "nukipa.status",
     "nukipa.core",
     "nukipa.core.accounts",
     "nukipa.core.workspaces",
@@ -80,6 +82,8 @@ INSTALLED_APPS = [
     "rest_framework",
 ]
 MIDDLEWARE = [
+    "nukipa.runtime.middleware.request_log",
+    "nukipa.runtime.middleware.public_scheme",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "nukipa.core.web.middleware.page_headers",
@@ -202,6 +206,12 @@ CSRF_TRUSTED_ORIGINS = [BASE_URL]
 CSRF_FAILURE_VIEW = "nukipa.core.web.errors.csrf_failure"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _is_https
 SECURE_HSTS_SECONDS = 31536000 if _is_https else 0
+# The `public_scheme` middleware says which requests came by plain HTTP, so that a silent proxy causes no loop.
+SECURE_SSL_REDIRECT = _is_https
+SECURE_SSL_HOST = _base.netloc
+SECURE_REDIRECT_EXEMPT = ["^healthz/?$", "^readyz/?$"]
+# HSTS for subdomains, and preloading, would bind hosts that are not Nukipa's, and cannot be taken back for a year.
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 TRUSTED_PROXIES = env.networks("NUKIPA_TRUSTED_PROXIES")
 COUNTRY_HEADERS = env.words("NUKIPA_COUNTRY_HEADER", "CF-IPCountry CloudFront-Viewer-Country X-Country-Code")
 ALLOW_PRIVATE_HOSTS = env.flag("NUKIPA_ALLOW_PRIVATE_HOSTS")
@@ -270,19 +280,20 @@ SPECTACULAR_SETTINGS = {
     },
 }
 
-LOG_LEVEL = env.text("NUKIPA_LOG_LEVEL", "WARNING").upper()
+LOG_LEVEL = env.choice("NUKIPA_LOG_LEVEL", ["DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL"], "WARNING")
+LOG_FORMAT = env.choice("NUKIPA_LOG_FORMAT", ["json", "plain"], "plain" if os.isatty(2) else "json")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
-        "plain": {
-            "class": "logging.Formatter" if LOG_LEVEL == "DEBUG" else "nukipa.core.logs.WithoutValues",
-            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
-        }
+        "plain": {"()": "nukipa.core.logs.Plain", "shows_values": LOG_LEVEL == "DEBUG"},
+        "json": {"()": "nukipa.core.logs.Json", "shows_values": LOG_LEVEL == "DEBUG"},
     },
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": LOG_LEVEL},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
+    # At INFO, libraries log visitors' addresses and what they send.
+    "root": {"handlers": ["stderr"], "level": "WARNING" if LOG_LEVEL == "INFO" else LOG_LEVEL},
     "loggers": {
+        **{name: {"level": LOG_LEVEL} for name in ("nukipa", "crm", "classify", "nurture", "agents")},
         "django": {"handlers": [], "level": "WARNING"},
         # Their warnings repeat what the client was told, and name people and secret addresses.
         "django.request": {"level": "ERROR"},

@@ -9,6 +9,7 @@ urlpatterns = [
     path("api/schema/", SchemaView.as_view(), name="schema"),
     path("api/docs/", DocsView.as_view(), name="api-docs"),
     path("", include("nukipa.overview.urls")),
+    path("", include("nukipa.status.urls")),
     path("", include("crm.urls")),
     path("", include("classify.urls")),
     path("", include("nurture.urls")),

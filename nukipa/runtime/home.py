@@ -21,6 +21,9 @@ def derive(secret: str, purpose: str) -> str:
 
 
 class Home:
+    # For `doctor`: a secret that is missing stays missing, and a passing one stands in for it.
+    makes_secrets = True
+
     def __init__(self, path: Path) -> None:
         self.path = path.expanduser().resolve()
 
@@ -50,8 +53,13 @@ class Home:
     def log_path(self, name: str) -> Path:
         return self.folder("logs") / f"{name}.log"
 
+    def secret_path(self, name: str) -> Path:
+        return self.path / "secrets" / name
+
     def secret(self, name: str) -> str:
-        path = self.folder("secrets") / name
+        if not self.makes_secrets and not os.access(self.secret_path(name), os.R_OK):
+            return secrets.token_urlsafe(48)
+        path = self.folder("secrets") / name if self.makes_secrets else self.secret_path(name)
         if not path.exists():
             # Linking a finished file lets racing processes agree on one whole value.
             with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft, suppress(FileExistsError):
@@ -68,6 +76,8 @@ class Home:
         """A way to this folder that is short and plain enough for socket addresses."""
         text = str(self.path)
         if len(text) <= LONGEST_SOCKET_PARENT and text.isascii() and not set(text) & set(",?#% "):
+            return self.path
+        if not self.makes_secrets and not os.access(self.secret_path("services"), os.R_OK):
             return self.path
         alias = Path("/tmp") / f"nukipa-{self.service_password(f'alias {os.geteuid()} {text}')[:16]}"
         with suppress(FileExistsError):

@@ -2,6 +2,7 @@
 
 import errno
 import http.client
+import logging
 import os
 import socket
 import sys
@@ -15,9 +16,11 @@ from django.conf import settings
 
 from nukipa.core.work import Queue
 from nukipa.runtime.errors import StartupError
-from nukipa.runtime.locks import FileLock
+from nukipa.runtime.locks import FileLock, is_held_exclusively
 from nukipa.runtime.processes import Child, stop_all
 from nukipa.runtime.services import EmbeddedService
+
+logger = logging.getLogger(__name__)
 
 STOP_GRACE_SECONDS = 8
 GIVE_UP_AFTER_QUICK_DEATHS = 3
@@ -69,13 +72,21 @@ class Listener:
 
 @contextmanager
 def only_launcher() -> Iterator[None]:
+    """Keeps `up` and `restore` from running twice, or together, on one data folder."""
     with FileLock(settings.HOME.lock_path("up")) as lock:
         if not lock.try_exclusive():
+            if is_held_exclusively(settings.HOME.lock_path("restore")):
+                raise StartupError(f"A backup is being restored to the data folder {settings.HOME.path}. Wait for it.")
             raise StartupError(
                 f"Nukipa is already running on the data folder {settings.HOME.path}, at "
                 f"{settings.HOME.last_address()}. Stop it first, or set NUKIPA_HOME to another folder."
             )
         yield
+
+
+def is_launched() -> bool:
+    lock = settings.HOME.path / "run" / "up.lock"
+    return lock.exists() and is_held_exclusively(lock)
 
 
 def supervise(
@@ -93,7 +104,7 @@ def supervise(
                     continue
                 if not is_ready and child.quick_deaths >= GIVE_UP_AFTER_QUICK_DEATHS:
                     raise StartupError(f"The {child.name} process does not start. Its error is shown above.")
-                sys.stderr.write(f"The {child.name} process ended with code {code}; restarting it.\n")
+                logger.warning("The %s process ended with code %s; restarting it.", child.name, code)
             if not is_ready and (is_ready := listener.answers()):
                 on_ready()
             time.sleep(0.2)

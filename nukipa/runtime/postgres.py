@@ -45,7 +45,7 @@ def server(home: Home) -> Child:
     data = home.path / "postgres"
     if not data.exists():
         _create_cluster(home, data)
-    _check_version(data)
+    check_version(data)
     settings = [f"--{name}={value}" for name, value in SETTINGS.items()]
     argv = [str(binaries() / "postgres"), "-D", _seen_from_inside(data), *settings]
     return Child("postgres", argv, stop_signal=signal.SIGINT, **_run_inside(data))
@@ -134,12 +134,13 @@ def _unicode_ctype() -> str:
     return "en_US.UTF-8" if os.uname().sysname == "Darwin" else "C.UTF-8"
 
 
-def _check_version(data: Path) -> None:
+def check_version(data: Path) -> None:
     marker = data / "PG_VERSION"
     found = marker.read_text().strip() if marker.exists() else "unknown"
     if found != MAJOR_VERSION:
         raise StartupError(
             f"{data} holds a database of PostgreSQL version {found}, and this Nukipa embeds version "
-            f"{MAJOR_VERSION}. Open it with the Nukipa release that made it, or serve it with a PostgreSQL "
-            "of its own version and set DATABASE_URL."
+            f"{MAJOR_VERSION}. Run `nukipa backup FILE` with the release that made it, and then `nukipa restore "
+            "FILE` with this one and a new NUKIPA_HOME. Or serve it with a PostgreSQL of its own version, and set "
+            "DATABASE_URL."
         )

@@ -40,11 +40,19 @@ def app_role_can_log_in() -> bool:
 
 def set_up_app_role() -> None:
     """Run as the owner."""
+    grant_app_role()
+    if not app_role_can_log_in():
+        name = connections.settings[DEFAULT_DB_ALIAS]["USER"]
+        raise StartupError(f"The database role {name} cannot log in. Allow it password logins in pg_hba.conf.")
+
+
+def grant_app_role() -> None:
+    """The part of the set-up that can be done inside a transaction."""
     name = connections.settings[DEFAULT_DB_ALIAS]["USER"]
     try:
         if not app_role_can_log_in():
             _create_or_reset(name, connections.settings[DEFAULT_DB_ALIAS]["PASSWORD"])
-        _refuse_if_unbound(name)
+        refuse_if_unbound(name)
         with transaction.atomic():
             _grant(sql.Identifier(name))
     except psycopg.errors.InsufficientPrivilege as error:
@@ -52,8 +60,6 @@ def set_up_app_role() -> None:
             f"Cannot set up the database role {name}: {error}\n"
             "The user in DATABASE_URL must own the database and have CREATEROLE."
         ) from error
-    if not app_role_can_log_in():
-        raise StartupError(f"The database role {name} cannot log in. Allow it password logins in pg_hba.conf.")
 
 
 def _create_or_reset(name: str, password: str) -> None:
@@ -65,7 +71,7 @@ def _create_or_reset(name: str, password: str) -> None:
     raw.execute(sql.SQL(statement).format(sql.Identifier(name), verifier))
 
 
-def _refuse_if_unbound(name: str) -> None:
+def refuse_if_unbound(name: str) -> None:
     with connection.cursor() as cursor:
         cursor.execute(
             "SELECT rolsuper OR rolbypassrls OR pg_has_role(oid, current_user, 'MEMBER') "
@@ -102,4 +108,5 @@ def _grant(role: sql.Identifier) -> None:
         "(SELECT oid FROM pg_roles WHERE rolname = current_user) AND pronamespace = 'public'::regnamespace"
     )
     for (signature,) in definers.fetchall():
+        run("REVOKE ALL ON FUNCTION {} FROM PUBLIC", sql.SQL(signature))  # A backup holds no grants.
         run("GRANT EXECUTE ON FUNCTION {} TO {role}", sql.SQL(signature))

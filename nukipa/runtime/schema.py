@@ -1,7 +1,7 @@
 """Brings the database to the schema of this release."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from django.conf import settings
@@ -9,14 +9,18 @@ from django.core.management import call_command
 from django.core.management.commands import migrate
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
+from nukipa.runtime import secret_key
 from nukipa.runtime.errors import StartupError
-from nukipa.runtime.home import derive
 from nukipa.runtime.models import Installation
 from nukipa.runtime.roles import as_owner, set_up_app_role
 
 OLDEST_POSTGRESQL = 15
 SCHEMA_LOCK = 0x6E756B697061
+PLAIN_LOCALE = "The database's locale is plain C, so search ignores case only for Latin letters."
+PLAIN_LOCALE_REMEDY = "Create a database with LOCALE 'C.UTF-8', and move there by `nukipa backup` and `restore`."
 
 
 def pending_migrations() -> list[str]:
@@ -28,18 +32,19 @@ def pending_migrations() -> list[str]:
 def changing_schema() -> Iterator[None]:
     """Acts as the owner, one process at a time, and grants the app role its rights afterwards."""
     with as_owner():
-        _check_server()
+        check_server()
+        warn_of_plain_locale()
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [SCHEMA_LOCK])
-        _check_secret_key()
+        check_secret_key()
         yield
-        _check_secret_key()
+        check_secret_key()
         set_up_app_role()
 
 
 def ensure_schema() -> None:
     with changing_schema():
-        _refuse_newer_schema()
+        refuse_newer_schema()
         if not pending_migrations():
             return
         sys.stderr.write("Bringing the database up to date ...\n")
@@ -54,43 +59,64 @@ def ensure_schema() -> None:
             ) from error
 
 
-def _check_server() -> None:
+def check_server() -> None:
     connection.ensure_connection()
     info = connection.connection.info
     if info.server_version < OLDEST_POSTGRESQL * 10_000:
         raise StartupError(f"DATABASE_URL must lead to PostgreSQL {OLDEST_POSTGRESQL} or later.")
     if info.parameter_status("server_encoding") != "UTF8":
         raise StartupError("The database in DATABASE_URL must be created with ENCODING 'UTF8'.")
-    if not connection.connection.execute("SELECT lower('И') = 'и'").fetchone()[0]:
-        sys.stderr.write(
-            "The database's locale is plain C, so search ignores case only for Latin letters. "
-            "To mend that, create the database with LOCALE 'C.UTF-8'.\n"
-        )
 
 
-def _refuse_newer_schema() -> None:
-    loader = MigrationExecutor(connection).loader
-    unknown = sorted(
-        f"{app}.{name}"
-        for app, name in loader.applied_migrations
-        if app in loader.migrated_apps and (app, name) not in loader.disk_migrations
-    )
-    if unknown:
+def lift_timeouts() -> None:
+    """For this session. A host's limits are meant for requests, and would cut off a backup or a restore."""
+    names = ["statement_timeout", "lock_timeout", "transaction_timeout", "idle_in_transaction_session_timeout"]
+    connection.connection.execute("SELECT set_config(name, '0', false) FROM pg_settings WHERE name = ANY(%s)", [names])
+
+
+def has_plain_locale() -> bool:
+    return not connection.connection.execute("SELECT lower('И') = 'и'").fetchone()[0]
+
+
+def warn_of_plain_locale() -> None:
+    if has_plain_locale():
+        sys.stderr.write(f"{PLAIN_LOCALE} {PLAIN_LOCALE_REMEDY}\n")
+
+
+def applied_migrations() -> list[str]:
+    return sorted(f"{app}.{name}" for app, name in MigrationRecorder(connection).applied_migrations())
+
+
+def newer_migrations(applied: Iterable[str]) -> list[str]:
+    """Those that this release does not have."""
+    known = {f"{app}.{name}" for app, name in MigrationLoader(None).disk_migrations}
+    return sorted(set(applied) - known)
+
+
+def refuse_newer_schema() -> None:
+    apps = MigrationLoader(None).migrated_apps
+    if unknown := newer_migrations(each for each in applied_migrations() if each.partition(".")[0] in apps):
         raise StartupError(
             f"The database was last used by a newer Nukipa (it has the migration {unknown[0]}). "
             "Install that release or a later one."
         )
 
 
-def _check_secret_key() -> None:
+def stored_fingerprint() -> str | None:
+    """Of the key that the database was set up with."""
+    if Installation._meta.db_table not in connection.introspection.table_names():
+        return None
+    return Installation.objects.values_list("key_fingerprint", flat=True).first()
+
+
+def check_secret_key() -> None:
     """With another key, stored credentials would be unreadable and other machines locked out."""
     if Installation._meta.db_table not in connection.introspection.table_names():
         return
-    fingerprint = derive(settings.SECRET_KEY, "fingerprint")
-    installation, _ = Installation.objects.get_or_create(id=1, defaults={"key_fingerprint": fingerprint})
-    if installation.key_fingerprint != fingerprint:
-        raise StartupError(
-            "This database was set up with another secret key. Set NUKIPA_SECRET_KEY to that key: it is in "
-            "secrets/secret_key in the data folder that first used the database. If it is lost, run "
-            "`DELETE FROM runtime_installation` as the database's owner, and enter provider credentials anew."
-        )
+    ours = secret_key.fingerprint(settings.SECRET_KEY)
+    installation, _ = Installation.objects.get_or_create(id=1, defaults={"key_fingerprint": ours})
+    if installation.key_fingerprint == ours:
+        return
+    if secret_key.finish_change(installation.key_fingerprint):
+        raise StartupError("A restore was cut off at its last step, which is now done. Run the command again.")
+    raise StartupError(f"{secret_key.WRONG} {secret_key.WRONG_REMEDY}")

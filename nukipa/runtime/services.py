@@ -12,6 +12,7 @@ from django.conf import settings
 from django.db import connections
 
 from nukipa.core import background
+from nukipa.runtime import postgres
 from nukipa.runtime.errors import StartupError
 from nukipa.runtime.home import Home
 from nukipa.runtime.keeper import STOP_GRACE_SECONDS
@@ -30,6 +31,9 @@ def ping_postgres() -> None:
 def ping_valkey() -> None:
     with redis.Redis.from_url(settings.REDIS_URL, socket_connect_timeout=3, socket_timeout=3) as client:
         client.ping()
+
+
+PINGS = {"postgres": ping_postgres, "valkey": ping_valkey}
 
 
 class EmbeddedService:
@@ -97,10 +101,11 @@ class EmbeddedService:
 
 @contextmanager
 def running_services() -> Iterator[list[EmbeddedService]]:
-    pings = {"postgres": ping_postgres, "valkey": ping_valkey}
+    if "postgres" in settings.EMBEDDED_SERVICES and (data := settings.HOME.path / "postgres").exists():
+        postgres.check_version(data)
     with ExitStack() as stack:
         embedded = [
-            stack.enter_context(EmbeddedService(name, settings.HOME, pings[name]).in_use())
+            stack.enter_context(EmbeddedService(name, settings.HOME, PINGS[name]).in_use())
             for name in settings.EMBEDDED_SERVICES
         ]
         for service in embedded:

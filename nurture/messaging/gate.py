@@ -13,6 +13,7 @@ from crm.consents.ledger import Standing
 from crm.consents.models import ConsentType, Refusal
 from crm.contacts.models import Contact
 from nukipa.core.connections.models import Connection
+from nukipa.core.workspaces import hold as restore_hold
 from nukipa.core.workspaces.models import current_workspace
 from nurture.messaging import confirmations, starts, windows
 from nurture.messaging.models import MAY_HAVE_LEFT, Channel, Direction, Message, MessageStatus, Origin, SenderDay
@@ -168,6 +169,25 @@ def resend_is_still_needed(case: Case) -> Verdict:
         status=MessageStatus.UNKNOWN, replied_at__gt=message.created_at
     )
     return Block("The earlier attempt has reached the lead after all.") if earlier.filter(arrived).exists() else None
+
+
+@check(50)
+def did_not_leave_before_a_restore(case: Case) -> Verdict:
+    workspace, message = current_workspace(), case.message
+    was_claimed_before = workspace.restored_at and message.claimed_at and message.claimed_at <= workspace.restored_at
+    if message.status == MessageStatus.SENDING and was_claimed_before:
+        return Block("It was being sent when the backup was taken.")  # So it is not handed over again: it is unknown.
+    if workspace.drops_messages_before and message.created_at < workspace.drops_messages_before:
+        return Block("It may have been sent before Nukipa was restored from a backup, so an admin dropped it.")
+    return None
+
+
+@check(130)
+def sends_are_released(case: Case) -> Verdict:
+    if not current_workspace().sends_held:
+        return None
+    # If the release came a moment ago, the next turn will see what it chose to drop.
+    return Hold(restore_hold.REASON, None if restore_hold.is_in_force() else case.now)
 
 
 @check(200)

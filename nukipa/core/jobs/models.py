@@ -33,6 +33,8 @@ class Job(TenantModel):
     # One of many asked for at once. It yields to the jobs that someone is waiting for.
     is_background = models.BooleanField(default=False)
     attempts = models.IntegerField(default=0)
+    # `attempts` tells one run from the next, so a person's retry must not set it back.
+    attempts_before_retry = models.IntegerField(default=0, db_default=0)
     # While queued, when to start. While running, when the worker counts as dead.
     due_at = models.DateTimeField(null=True, blank=True)
     finished_at = models.DateTimeField(null=True, blank=True)
@@ -63,6 +65,7 @@ class Job(TenantModel):
             models.Index(name="job_running", fields=["workspace", "queue"], condition=models.Q(status="running")),
             models.Index(name="job_by_contact", fields=["workspace", "contact_id", "id"]),
             models.Index(name="job_by_kind", fields=["workspace", "kind", "id"]),
+            models.Index(name="job_failed", fields=["workspace", "id"], condition=models.Q(status="failed")),
         ]
 
     def __str__(self) -> str:
@@ -71,6 +74,10 @@ class Job(TenantModel):
     @property
     def actor(self) -> Actor:
         return Actor.from_json(self.requested_by)
+
+    @property
+    def fresh_attempts(self) -> int:
+        return self.attempts - self.attempts_before_retry
 
     @property
     def is_open(self) -> bool:

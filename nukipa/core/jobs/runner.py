@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
@@ -10,12 +11,14 @@ from uuid import UUID
 from django.db import Error, connection, transaction
 from django.utils import timezone
 
+from nukipa.core import logs
 from nukipa.core.events.services import publish
 from nukipa.core.jobs.models import Job, JobStatus
 from nukipa.core.jobs.run import Interrupted, JobFailed, Run, Superseded, TryAgain
-from nukipa.core.jobs.services import kinds
+from nukipa.core.jobs.services import kinds, outgoing_kinds
 from nukipa.core.tenancy.scope import resolve, workspace_scope
 from nukipa.core.work import THREADS, Queue, backoff_seconds, wake
+from nukipa.core.workspaces import hold
 
 logger = logging.getLogger(__name__)
 
@@ -38,9 +41,23 @@ def take_turn(queue: Queue) -> bool:
 
 
 def run_claimed(job: Job, on_progress: Callable[[int, str], object] | None = None) -> None:
-    run = Run(job, on_progress)
-    with suppress(Superseded), _renewing_claim(run):
-        _attempt(run)
+    run, started = Run(job, on_progress), time.perf_counter()
+    with logs.about(job_id=job.pk):
+        outcome = "superseded"
+        with suppress(Superseded), _renewing_claim(run):
+            if job.kind not in outgoing_kinds or not _put_back_if_held(run):
+                _attempt(run)
+            outcome = job.status
+        facts = {"kind": job.kind, "status": outcome, "duration_ms": logs.milliseconds_since(started)}
+        logger.info("Job %(kind)s: %(status)s after %(duration_ms)s ms", facts, extra={"facts": facts})
+
+
+@transaction.atomic
+def _put_back_if_held(run: Run) -> bool:
+    if is_held := hold.is_in_force():
+        later = timezone.now() + timedelta(seconds=LONGEST_WAIT_SECONDS)
+        run.update(status=JobStatus.QUEUED, due_at=later, step=hold.REASON, attempts=run.job.attempts - 1)
+    return is_held
 
 
 @transaction.atomic
@@ -64,7 +81,7 @@ def claim(job: Job) -> Job:
 def _attempt(run: Run) -> None:
     job = run.job
     try:
-        if job.attempts > kinds[job.kind].most_attempts:
+        if job.fresh_attempts > kinds[job.kind].most_attempts:
             raise JobFailed("The worker stopped each time that it tried this job.")
         kinds[job.kind].handler(run)
         if job.status == JobStatus.RUNNING:
@@ -84,10 +101,10 @@ def _attempt(run: Run) -> None:
 
 def _retry(run: Run, reason: str, after_seconds: float) -> None:
     job = run.job
-    if job.kind not in kinds or job.attempts >= kinds[job.kind].most_attempts:
-        _fail(run, f"{reason} Gave up after {job.attempts} attempts.")
+    if job.kind not in kinds or job.fresh_attempts >= kinds[job.kind].most_attempts:
+        _fail(run, f"{reason} Gave up after {job.fresh_attempts} attempts.")
         return
-    wait = min(max(after_seconds, backoff_seconds(job.attempts)), LONGEST_WAIT_SECONDS)
+    wait = min(max(after_seconds, backoff_seconds(job.fresh_attempts)), LONGEST_WAIT_SECONDS)
     due_at = timezone.now() + timedelta(seconds=wait)
     run.update(status=JobStatus.QUEUED, due_at=due_at, step=f"{reason} Waiting to try again.")
 

@@ -12,6 +12,7 @@ from nukipa.core.errors import Conflict
 from nukipa.core.jobs.models import OPEN, Job, JobStatus
 from nukipa.core.jobs.run import Run, announce_job
 from nukipa.core.work import Queue, wake
+from nukipa.core.workspaces import hold
 
 Handler = Callable[[Run], None]
 
@@ -26,6 +27,8 @@ class JobKind:
 
 
 kinds: dict[str, JobKind] = {}
+# The kinds that tell something to a person or another system. They wait while a workspace's sends are held.
+outgoing_kinds: set[str] = set()
 
 
 def job_kind(
@@ -82,6 +85,24 @@ def cancel_job(actor: Actor, job_id: UUID) -> Job:
     elif job.status != JobStatus.CANCELLED:
         raise Conflict(f"It is too late to cancel: the job has {job.status}.")
     return job
+
+
+def requeue(failed: Job) -> None:
+    """Gives it all its attempts anew. It keeps its result, so it goes on from its last batch."""
+    failed.status, failed.due_at, failed.finished_at = JobStatus.QUEUED, timezone.now(), None
+    failed.error, failed.step, failed.attempts_before_retry = "", "", failed.attempts
+    failed.save(update_fields=["status", "due_at", "finished_at", "error", "step", "attempts_before_retry"])
+    wake(failed.queue)
+    announce_job(failed)
+
+
+def wake_outgoing_jobs() -> None:
+    now = timezone.now()
+    for queue in {kinds[name].queue for name in outgoing_kinds}:
+        Job.objects.filter(queue=queue, due_at__gt=now, status=JobStatus.QUEUED, step=hold.REASON).update(
+            due_at=now, step=""
+        )
+        wake(queue)
 
 
 def cancel_jobs_of(contact_ids: Collection[UUID]) -> None:

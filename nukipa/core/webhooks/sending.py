@@ -11,6 +11,7 @@ from nukipa.core.tenancy.scope import lock_name
 from nukipa.core.webhooks import outcomes, posting
 from nukipa.core.webhooks.models import Delivery, Endpoint
 from nukipa.core.work import Queue, stopping, wake
+from nukipa.core.workspaces import hold
 
 TURN_SECONDS = 1
 # Longer than a turn whose last request takes all the time it may.
@@ -39,6 +40,8 @@ def take_turn() -> bool:
 
 @transaction.atomic
 def _claim() -> Endpoint | None:
+    if hold.is_in_force():
+        return None
     lock_name("webhook claims")
     now = timezone.now()
     if Endpoint.objects.filter(claimed_until__gt=now).count() >= MOST_AT_ONCE:

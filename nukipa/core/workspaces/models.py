@@ -43,6 +43,11 @@ class Workspace(models.Model):
     # Keys the hashes of suppressed addresses. It is kept with them, so no lost secret can void an opt-out.
     address_key = models.CharField(max_length=40, default=new_token, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)
+    # Of the latest restore from a backup. See `hold.py`.
+    restored_at = models.DateTimeField(null=True, blank=True, editable=False)
+    backup_taken_at = models.DateTimeField(null=True, blank=True, editable=False)
+    sends_held = models.BooleanField(default=False, db_default=False, editable=False)
+    drops_messages_before = models.DateTimeField(null=True, blank=True, editable=False)
     created_at = models.DateTimeField(default=now, editable=False)
 
     class Meta:

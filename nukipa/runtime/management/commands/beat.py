@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from nukipa.celery import app
+from nukipa.runtime import presence
 
 
 class Command(BaseCommand):
@@ -10,4 +11,5 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def handle(self, *args: Any, **options: Any) -> None:
+        presence.serve_as(presence.BEAT)
         app.start(["--quiet", "beat"])

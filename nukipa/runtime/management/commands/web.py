@@ -4,6 +4,7 @@ from typing import Any
 import uvicorn
 from django.core.management import BaseCommand
 
+from nukipa.runtime import presence
 from nukipa.runtime.management.commands.up import add_listener_arguments
 
 
@@ -15,6 +16,7 @@ class Command(BaseCommand):
         add_listener_arguments(parser)
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
+        presence.serve_as(presence.WEB)
         uvicorn.run(
             "nukipa.asgi:application",
             host=host,

@@ -5,6 +5,7 @@ from django.core.management import BaseCommand
 
 from nukipa.celery import app
 from nukipa.core.work import THREADS, Queue
+from nukipa.runtime import presence
 
 
 class Command(BaseCommand):
@@ -15,6 +16,7 @@ class Command(BaseCommand):
         parser.add_argument("--queue", required=True, choices=Queue.values)
 
     def handle(self, *args: Any, queue: str, **options: Any) -> None:
+        presence.serve_as(presence.worker(queue))
         app.start(
             [
                 *("--quiet", "worker", "--queues", queue, "--hostname", f"{queue}@%h"),

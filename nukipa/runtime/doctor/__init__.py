@@ -1,0 +1,1 @@
+"""`nukipa doctor`: looks, and changes nothing."""

@@ -1,0 +1,1 @@
+"""Whether work gets done: lag, failed jobs, and the hold after a restore."""
