@@ -16,6 +16,7 @@ from nukipa.core.jobs.models import Job
 from nukipa.core.webhooks.models import Delivery, Endpoint
 from nukipa.core.work import Queue
 from nukipa.core.workspaces.models import current_workspace
+from nukipa.overview.models import LeadTally, Span
 from nurture.conversations.models import ARMED, Timer
 from nurture.messaging.models import Message
 from nurture.sequences.models import Enrollment, EnrollmentStatus
@@ -75,6 +76,7 @@ def measure() -> list[Lag]:
         of("polls", "Mailbox and sync polls", Queue.OUTSIDE, [Connection.objects.all()]),
         of("outside_jobs", "Jobs that call out", Queue.OUTSIDE, [Job.objects.filter(queue=Queue.OUTSIDE)]),
         of("bulk_jobs", "Bulk jobs", Queue.BULK, [Job.objects.filter(queue=Queue.BULK)]),
+        of("tallies", "Counts for the reports", Queue.BULK, [LeadTally.objects.filter(span=Span.CHANGE)], "created_at"),
     ]
 
 
