@@ -35,7 +35,7 @@ def milliseconds_since(started: float) -> float:
 
 def route_of(request: HttpRequest) -> str:
     """The pattern, since the path itself may hold a secret token."""
-    return f"/{request.resolver_match.route.lstrip('^')}" if request.resolver_match else "(no route)"
+    return f"/{request.resolver_match.route.strip('^?$')}" if request.resolver_match else "(no route)"
 
 
 def ids_of(request: HttpRequest) -> dict[str, object]:

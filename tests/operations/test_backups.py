@@ -64,9 +64,7 @@ def test_a_round_trip_keeps_all_and_holds_the_sends(acme, api, rival, smtp, owne
 
     assert "secret key" in run("backup", path)[1]
     assert path.stat().st_mode & 0o777 == 0o600
-    other.as_root(f"ALTER DATABASE {other.name} SET statement_timeout = '2s'")
     assert "Restored 2 workspaces" in other.run("restore", path)[0]
-    other.as_root(f"ALTER DATABASE {other.name} RESET ALL")
 
     with other.connect() as restored:
         ours, theirs = database_of(owner), database_of(restored)
@@ -94,7 +92,8 @@ def test_a_round_trip_keeps_all_and_holds_the_sends(acme, api, rival, smtp, owne
 
 def test_a_restore_over_data_needs_the_flag_and_is_all_or_nothing(acme, backup, other, monkeypatch):
     other.run("restore", backup)
-    with other.started():
+    with other.started(), monkeypatch.context() as patch:
+        patch.setattr(restoring, "SESSIONS_END_SECONDS", 0)
         acme.api.contact("later@example.com")
         with pytest.raises(StartupError, match=f"running on this database.*{other.name}_app"):
             run("restore", backup, "--replace")

@@ -14,7 +14,7 @@ from nukipa.runtime.home import Home
 from tests.support.database import database_of
 from tests.support.fakes import Mailbox
 from tests.support.installations import Installation
-from tests.support.processes import Stack
+from tests.support.processes import Stack, eventually
 
 
 def remarks(status="fault"):
@@ -29,9 +29,12 @@ def roomy_disk(monkeypatch):
 
 
 def test_a_running_nukipa_is_sound(stack):
-    findings = json.loads(stack.run("doctor", "--json", check=False).stdout)["findings"]
-    sound = {each["check"] for each in findings if each["status"] == "ok"}
-    assert sound >= {"PostgreSQL", "Valkey", "schema", "secret key", "app role", "policies", "processes", "sends"}
+    def sound():
+        findings = json.loads(stack.run("doctor", "--json", check=False).stdout)["findings"]
+        return {each["check"] for each in findings if each["status"] == "ok"}
+
+    checks = {"PostgreSQL", "Valkey", "schema", "secret key", "app role", "policies", "processes", "sends"}
+    eventually(lambda: sound() >= checks, 120)  # A worker may still be starting.
 
 
 def test_it_makes_no_data_folder_and_words_a_bad_setting_like_any_fault(tmp_path):

@@ -25,7 +25,7 @@ from nukipa.runtime.models import Installation
 from nukipa.runtime.roles import as_owner, grant_app_role, set_up_app_role
 
 # The sessions of a process that has just been stopped take a moment to end.
-SESSIONS_END_SECONDS = 2
+SESSIONS_END_SECONDS = 10
 
 
 def check_usable(path: Path, backup: archive.Backup) -> None:
