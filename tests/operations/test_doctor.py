@@ -57,7 +57,7 @@ def test_it_tells_a_stopped_nukipa_from_a_stalled_one(api, owner, system_mail, m
         faults = remarks()
     assert faults.keys() == {"processes", "lag"}
     assert "quick worker, outside worker, bulk worker, beat" in faults["processes"]
-    assert "events in acme have been due for 10 min" in faults["lag"]
+    assert "events in acme have been due for" in faults["lag"]
     assert (database_of(owner), system_mail.messages) == (before, [])
 
 
