@@ -75,7 +75,7 @@ class WithoutValues(logging.Formatter):
 
     def ids(self, record: logging.LogRecord) -> dict[str, str]:
         request = getattr(record, "request", None)
-        sources = [
+        sources: list[dict[str, object]] = [
             ids_of(request) if isinstance(request, HttpRequest) else {},
             {"workspace_id": scoped_workspace_id()},
             _subject.get() or {},
