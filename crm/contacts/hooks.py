@@ -3,16 +3,19 @@ from datetime import timedelta
 from crm.contacts.edits import apply_fields
 from crm.contacts.models import Contact, Selection
 from crm.contacts.services import save_edits
+from crm.contacts.statistics import tidy_search_indexes
 from nukipa.core.events.models import Event
 from nukipa.core.events.services import at_once
 from nukipa.core.jobs.housekeeping import expire
 from nukipa.core.jobs.run import Run
+from nukipa.core.jobs.schedule import every_few_minutes
 from nukipa.core.jobs.services import enqueue, job_kind
 from nukipa.core.live.announcements import EVERYTHING, announce
 from nukipa.core.work import Queue
 
 BATCH = 500
 
+every_few_minutes(tidy_search_indexes)
 expire(Selection.objects.all(), after=timedelta(days=30))
 
 

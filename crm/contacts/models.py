@@ -165,14 +165,15 @@ class Contact(TenantModel):
         ]
         indexes = [
             *(models.Index(name=f"contact_by_{name}", fields=["workspace", name, "id"]) for name in SORTS),
+            *(models.Index(name=f"contact_with_{name}", fields=["workspace", name]) for name in ("phone", "company")),
             *(
-                models.Index(name=f"contact_with_{name}", fields=["workspace", name])
-                for name in ("phone", "company", "stage", "status", "lead_state", "score_tier", "owner_user")
+                models.Index(name=f"contact_newest_{name}", fields=["workspace", name, "created_at", "id"])
+                for name in ("stage", "status", "lead_state", "score_tier", "owner_user")
             ),
             models.Index(
                 name="contact_newly_hot", fields=["workspace", "hot_since"], condition=models.Q(hot_since__isnull=False)
             ),
-            # Only contact_candidates() can use these three. See search.py.
+            # Only the functions that matching.py calls can use these three.
             GinIndex(name="contact_search", fields=["search_text"], opclasses=["gin_trgm_ops"]),
             GinIndex(name="contact_tags", fields=["tags"]),
             GinIndex(name="contact_custom", fields=["custom"], opclasses=["jsonb_path_ops"]),

@@ -1,9 +1,4 @@
-"""Filters contacts, for the dashboard and the API alike.
-
-Under row-level security PostgreSQL uses no index for LIKE or @>. So text, tag and custom-field conditions
-first go to contact_candidates(), which runs as the owner. If it finds few ids, they are the answer. If it
-finds many, matches are dense enough for a walk along the sort index to fill a page quickly.
-"""
+"""Filters contacts, for the dashboard and the API alike."""
 
 import json
 import re
@@ -15,14 +10,13 @@ from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
-from django.db import connection
 from django.db.models import BooleanField, Q, QuerySet
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 from django.db.models.lookups import Exact
 from django.utils.datastructures import MultiValueDict
 
-from crm.contacts import fields, identity, tags
+from crm.contacts import fields, identity, matching, tags
 from crm.contacts.models import SORTS, Contact, LeadState, OtherAddress, Stage, Status, Tier
 from crm.custom_fields import checking
 from crm.custom_fields.models import FieldType
@@ -30,9 +24,9 @@ from crm.imports.models import ImportRow
 from nukipa.core import values
 from nukipa.core.errors import invalid
 from nukipa.core.ids import parse_id
+from nukipa.core.prepared import prepared
 from nukipa.core.workspaces.models import current_workspace
 
-FEW = 1000
 MOST_TERMS = 8
 MOST_VALUES = 50
 NONE = "none"
@@ -191,6 +185,11 @@ def period_of(filters: Filters) -> tuple[datetime, datetime]:
 
 
 def find_contacts(filters: Filters) -> QuerySet[Contact]:
+    return find_and_gauge(filters)[0]
+
+
+def find_and_gauge(filters: Filters) -> tuple[QuerySet[Contact], bool]:
+    """The contacts, and whether counting them would be slow."""
     ranges = {name: _range(name, given[-1]) for name, given in filters.items() if _is_range(name)}
     contacts = Contact.objects.defer("search_text").filter(
         *(condition_on(name, given) for name, given in filters.items() if name in COLUMNS),
@@ -204,15 +203,15 @@ def find_contacts(filters: Filters) -> QuerySet[Contact]:
         for name, given in filters.items()
         if name.startswith("custom.") and name not in ranges
     ]
-    matching = _matching(terms[:MOST_TERMS], wanted_tags, custom)
-    if len(terms) == 1 and (ids := _with_second_address(terms[0])):
-        matching |= Q(pk__in=ids) & _matching([], wanted_tags, custom)
-    return contacts.filter(matching)
+    also = _with_second_address(terms[0].lower()) if len(terms) == 1 else []
+    found = matching.match(terms[:MOST_TERMS], also, wanted_tags, custom)
+    return contacts.filter(found.condition), found.are_many
 
 
-def _with_second_address(part: str) -> list[UUID]:
+@prepared
+def _with_second_address(part: str) -> QuerySet[OtherAddress, UUID]:
     """Only merges leave these, so there are few to look through."""
-    return list(OtherAddress.objects.filter(address__contains=part.lower()).values_list("contact_id", flat=True)[:FEW])
+    return OtherAddress.objects.filter(address__contains=part).values_list("contact_id", flat=True)[: matching.FEW]
 
 
 def _terms(query: str) -> list[str]:
@@ -248,25 +247,3 @@ def _readings(name: str, value: str) -> Iterator[Any]:
         if isinstance(parsed, int | float):
             values.check_json(parsed)
             yield parsed
-
-
-def _matching(terms: list[str], wanted_tags: list[str], custom: list[list[dict[str, Any]]]) -> Q:
-    if not (terms or wanted_tags or custom):
-        return Q()
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT cardinality(ids), ids::text FROM contact_candidates(%s::text[], %s::text[], %s, %s) AS ids",
-            [terms, wanted_tags, json.dumps(custom), FEW + 1],
-        )
-        count, ids = cursor.fetchone()
-    if count <= FEW:
-        return Q(_sql("contacts_contact.id = ANY(%s::uuid[])", ids))
-    return Q(
-        *(_sql("contacts_contact.search_text LIKE search_pattern(%s)", term) for term in terms),
-        *(Q(*(Q(custom__contains=each) for each in alternatives), _connector=Q.OR) for alternatives in custom),
-        Q(tags__contains=wanted_tags) if wanted_tags else Q(),
-    )
-
-
-def _sql(condition: str, parameter: str) -> RawSQL:
-    return RawSQL(condition, [parameter], output_field=BooleanField())

@@ -4,19 +4,20 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from crm.contacts import search
-from crm.contacts.models import NAMED_BY
+from crm.contacts.models import NAMED_BY, Contact
 from crm.contacts.panel_views import panel_context
 from crm.lists import bulk, columns, saved
 from crm.lists.toolbar import toolbar
 from nukipa.core import values
 from nukipa.core.actors import Role
 from nukipa.core.approvals.models import Approval
-from nukipa.core.paging import capped_count, page_of
+from nukipa.core.paging import PAGE_SIZE, Page, capped_count, page_of
 from nukipa.core.web.access import MemberRequest, member
 from nukipa.core.web.forms import shown_as_message, without_field_names
 from nukipa.core.web.responses import changed
@@ -43,9 +44,15 @@ def _chosen_columns(request: MemberRequest, query: QueryDict) -> list[str]:
     return columns.known(named.split(",") if named else request.session.get(CHOSEN_COLUMNS, ()))
 
 
+def _count(contacts: QuerySet[Contact], page: Page[Contact], are_many: bool) -> str:
+    if not (page.next or page.previous):
+        return str(len(page.rows))
+    return f"{PAGE_SIZE}+" if are_many else capped_count(contacts)
+
+
 def _rows_context(request: MemberRequest) -> dict[str, Any]:
     filters = search.filters_in(request.GET, me=request.user.pk)
-    contacts = search.find_contacts(search.as_listed(filters))
+    contacts, are_many = search.find_and_gauge(search.as_listed(filters))
     ordering = values.clean_field(
         "ordering", request.GET.get("ordering") or SORTS[0][0], lambda name: values.choice(name, search.ORDERINGS)
     )
@@ -60,7 +67,7 @@ def _rows_context(request: MemberRequest) -> dict[str, Any]:
         "has_own_columns": bool(chosen),
         "filters": filters,
         "ordering": ordering,
-        "count": capped_count(contacts) if page.next or page.previous else len(page.rows),
+        "count": _count(contacts, page, are_many),
     }
 
 
@@ -79,6 +86,9 @@ def lead_list(request: MemberRequest, contact_id: UUID | None = None) -> HttpRes
 
 @member()
 def lead_rows(request: MemberRequest) -> HttpResponse:
+    if "count" in request.GET:
+        contacts = search.find_contacts(search.as_listed(search.filters_in(request.GET, me=request.user.pk)))
+        return render(request, "leads/_count.html", {"exact": contacts.count()})
     return render(request, "leads/_rows.html", _rows_context(request))
 
 

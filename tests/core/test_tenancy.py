@@ -52,7 +52,8 @@ def test_with_no_workspace_nothing_is_read(api):
     api.contact(company_name="Northwind")
     with workspace_scope(None):
         assert [model for model in TENANT_MODELS if model.objects.exists()] == []
-        assert query("SELECT contact_candidates('{ada}', '{}', '[]', 10)") == [([],)]
+        assert query("SELECT contact_candidates('{ada}', '{}', '{}', '[]', 99, 10)") == [([],)]
+        assert query("SELECT cardinality(contact_places('{ada}', '{}', '{}', '[]', 99))") == [(0,)]
 
 
 def test_the_setting_ends_with_its_scope_even_inside_a_transaction(acme, rival):

@@ -2,14 +2,17 @@ from urllib.parse import quote
 
 import pytest
 
-from crm.contacts import search
+from crm.contacts import matching
 from crm.contacts.models import Contact
+from crm.contacts.search import find_and_gauge
+from crm.contacts.statistics import refresh_statistics, tidy_search_indexes
+from nukipa.demo.services import add_leads
 
 
 @pytest.fixture(params=["few matches", "many matches"])
 def people(request, acme, api, rival, monkeypatch):
     if request.param == "many matches":
-        monkeypatch.setattr(search, "FEW", 0)
+        monkeypatch.setattr(matching, "FEW", 0)
     rival.api.contact("zoe@example.com", first_name="Zoë", tags=["VIP"])
     api.contact(
         "zoe@example.com",
@@ -91,3 +94,32 @@ def test_the_dashboard_says_why_a_list_is_empty(acme, api):
     api.contact()
     assert "No lead matches" in browser.get("/leads/?stage=customer").text
     assert "not scored" in browser.get("/leads/rows/").text
+
+
+def test_a_long_list_is_searched_in_three_ways_with_one_answer(acme, api, rival, monkeypatch):
+    monkeypatch.setattr(matching, "LONG_LIST", 100)
+    monkeypatch.setattr(matching, "FEW", 3)
+    with rival.scope():
+        add_leads(30)
+    add_leads(400)
+    oldest = list(Contact.objects.order_by("created_at")[:60])
+    Contact.objects.filter(pk__in=[each.pk for each in oldest]).update(tags=["old"])
+    api.contact("ada@mail.test", first_name="Qzara")
+    twin = api.contact("second.example@mail.test")["id"]
+    api.post(f"contacts/{api.contact('bob@mail.test', last_name='Aqz')['id']}/merge/", {"duplicate": twin}, 200)
+    refresh_statistics()
+    tidy_search_indexes()
+    everyone = list(Contact.objects.all())
+    for filters, way, is_wanted in [
+        ({"q": ["example"]}, "LIKE", lambda each: "example" in each.email + "".join(each.other_addresses)),
+        ({"tag": ["newsletter"]}, "@>", lambda each: "newsletter" in each.tags),
+        ({"tag": ["old"]}, "ctid", lambda each: each in oldest),
+        ({"q": ["qza"]}, "id = ANY", lambda each: each.first_name == "Qzara"),
+        ({"q": ["qz"]}, "id = ANY", lambda each: each.first_name == "Qzara"),
+    ]:
+        found, are_many = find_and_gauge(filters)
+        assert (way in str(found.query), are_many) == (True, way != "id = ANY"), filters
+        assert set(found) == set(filter(is_wanted, everyone)), filters
+    browser = acme.browser()
+    assert "50+ leads" in browser.get("/leads/?tag=old").text
+    assert "60 leads at" in browser.get("/leads/rows/?tag=old&count=all").text
