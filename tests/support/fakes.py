@@ -1,7 +1,9 @@
 """Outside services, faked on loopback so that the real clients talk to them."""
 
+import base64
 import email
 import email.policy
+import hmac
 import json
 import socket
 import threading
@@ -26,6 +28,7 @@ class Request:
     query: dict
     headers: Message
     body: bytes
+    client_port: int = 0
 
     @property
     def json(self):
@@ -51,7 +54,8 @@ class FakeServer:
             def handle_any(self):
                 body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
                 address = urlsplit(self.path)
-                request = Request(self.command, address.path, dict(parse_qsl(address.query)), self.headers, body)
+                query = dict(parse_qsl(address.query))
+                request = Request(self.command, address.path, query, self.headers, body, self.client_address[1])
                 fake.requests.append(request)
                 reply = fake.script.pop(0) if fake.script else fake.answer
                 reply = reply(request) if callable(reply) else reply
@@ -130,6 +134,11 @@ def anthropic(configure):
     with FakeAnthropic() as fake:
         configure(ANTHROPIC_API_KEY="operator-key", ANTHROPIC_BASE_URL=fake.url)
         yield fake
+
+
+def twilio_signature(url, fields, token="token"):
+    content = url + "".join(name + value for name, value in sorted(fields.items()))
+    return {"X-Twilio-Signature": base64.b64encode(hmac.digest(token.encode(), content.encode(), "sha1")).decode()}
 
 
 class Mailbox:

@@ -1,6 +1,5 @@
 """Twilio and SignalHouse, as their documentation describes them."""
 
-import base64
 import hmac
 import itertools
 import json
@@ -11,7 +10,7 @@ from django.utils import timezone
 
 from tests.support.cast import Browser
 from tests.support.database import run_workers
-from tests.support.fakes import FakeServer
+from tests.support.fakes import FakeServer, twilio_signature
 from tests.support.outreach import ANY_HOUR
 
 OURS = ["+12025550110", "+12025550111"]
@@ -29,10 +28,7 @@ class FakeTwilio(FakeServer):
     def answer(self, request):
         return 201, {"sid": f"SM{len(self.requests)}", "status": "queued"}
 
-    @staticmethod
-    def signed(url, fields, token="token"):
-        content = url + "".join(name + value for name, value in sorted(fields.items()))
-        return {"X-Twilio-Signature": base64.b64encode(hmac.digest(token.encode(), content.encode(), "sha1")).decode()}
+    signed = staticmethod(twilio_signature)
 
     def post(self, url=None, token="token", **fields):
         url = url or self.webhook_url
