@@ -21,6 +21,8 @@ app = Celery("nukipa")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 # Celery would otherwise open a new database connection for every task.
 app.conf["CELERY_DB_REUSE_MAX"] = 1_000_000
+# No task is acknowledged late, so this cancels none. Unset, each loss of the broker logs a page of advice.
+app.conf.worker_cancel_long_running_tasks_on_connection_loss = True
 app.conf.beat_schedule = {
     **{
         f"Sweep the {queue} queue": {

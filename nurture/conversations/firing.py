@@ -1,8 +1,5 @@
 """What a due timer does. It is marked as executed in the same transaction, so it fires once."""
 
-import logging
-from datetime import timedelta
-
 from django.db import transaction
 from django.utils import timezone
 
@@ -13,12 +10,11 @@ from nukipa.core.workspaces.models import current_workspace
 from nurture.conversations import call_queue, numbers, timers
 from nurture.conversations.models import ARMED, Conversation, Timer, TimerKind
 from nurture.conversations.states import conversation_with, happen
+from nurture.messaging import setbacks
 from nurture.messaging.models import MAY_HAVE_LEFT
 from nurture.sequences import enrolling
 from nurture.sequences.merge_fields import names_in, render
 from nurture.sequences.models import EnrollmentStatus, Purpose, Sequence
-
-logger = logging.getLogger(__name__)
 
 CLOCK = Actor.system("timer", label="A timer")
 
@@ -32,9 +28,8 @@ def fire_next() -> bool:
     try:
         with transaction.atomic():
             _fire(timer, timer.contact)
-    except Exception:  # One timer that breaks must not jam the rest.
-        logger.exception("Timer %s broke", timer.pk)
-        Timer.objects.filter(pk=timer.pk).update(due_at=timezone.now() + timedelta(hours=1))
+    except Exception as error:
+        Timer.objects.filter(pk=timer.pk).update(due_at=setbacks.next_try(f"Timer {timer.pk}", error))
     return True
 
 

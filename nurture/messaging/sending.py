@@ -19,7 +19,7 @@ from nukipa.core.connections.models import Connection
 from nukipa.core.connections.polling import note_health
 from nukipa.core.work import THREADS, Queue, backoff_seconds, wake
 from nukipa.core.workspaces.models import current_workspace
-from nurture.messaging import confirmations, gate, outcomes
+from nurture.messaging import confirmations, gate, outcomes, setbacks
 from nurture.messaging.email.composing import new_header_id
 from nurture.messaging.models import Message, MessageStatus, SenderDay
 from nurture.messaging.transports import NotSent, Refused, transports
@@ -44,9 +44,8 @@ def send_next() -> bool:
         try:
             with transaction.atomic():
                 connection = _claim(message)
-        except Exception:  # One message that breaks must not jam the rest.
-            logger.exception("Message %s could not be claimed", message.pk)
-            later = timezone.now() + outcomes.LOOK_AGAIN_AFTER
+        except Exception as error:
+            later = setbacks.next_try(f"Message {message.pk}", error)
             Message.objects.filter(pk=message.pk).update(due_at=later, reason=BROKE)
             outcomes.announce_message(message)
             return True
@@ -129,8 +128,8 @@ def _hand_over(connection: Connection, message: Message) -> None:
         outcome = error
     problem = str(outcome) if isinstance(outcome, NotSent) and outcome.is_our_setup else ""
     if problem or (connection.problem and isinstance(outcome, str)):
-        note_health(connection, problem)
-    _mark(message, outcome)
+        setbacks.insist(lambda: note_health(connection, problem))
+    setbacks.insist(lambda: _mark(message, outcome))
 
 
 @transaction.atomic
@@ -145,6 +144,8 @@ def _mark(claimed: Message, outcome: str | Exception) -> None:
     message = Message.objects.get(pk=claimed.pk)
     if message.status not in (MessageStatus.SENDING, MessageStatus.UNKNOWN):
         return  # A receipt has overtaken us.
+    if message.claimed_at != claimed.claimed_at:
+        return  # Our mark had committed when the connection broke, and this claim is another worker's.
     if contact.erased_at:  # The provider's answer may quote the address.
         outcomes.settle(message, contact, MessageStatus.SENT if isinstance(outcome, str) else MessageStatus.UNKNOWN)
         return

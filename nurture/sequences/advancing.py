@@ -1,7 +1,5 @@
 """Moves enrolments along: a due step becomes a message or a task, and the next follows once that is settled."""
 
-import logging
-from datetime import timedelta
 from urllib.parse import quote
 
 from django.db import transaction
@@ -13,14 +11,12 @@ from nukipa.core.actors import Actor
 from nukipa.core.events.services import publish
 from nukipa.core.live.announcements import announce
 from nukipa.core.work import Queue, wake
-from nurture.messaging import gate, outcomes, services
+from nurture.messaging import gate, outcomes, services, setbacks
 from nurture.messaging.email.composing import reply_subject
 from nurture.messaging.models import Channel, Message, MessageStatus, Origin
 from nurture.sequences import enrolling
 from nurture.sequences.merge_fields import render
 from nurture.sequences.models import Enrollment, EnrollmentStatus, Sequence, Step, StepChannel
-
-logger = logging.getLogger(__name__)
 
 
 def actor_for(sequence: Sequence) -> Actor:
@@ -41,9 +37,9 @@ def advance_next() -> bool:
             step = schedule(enrollment, enrollment.contact)
             if step and enrollment.due_at and enrollment.due_at <= timezone.now():
                 _take(enrollment, enrollment.contact, step)
-    except Exception:  # One enrolment that breaks must not jam the rest.
-        logger.exception("Enrolment %s could not be advanced", enrollment.pk)
-        Enrollment.objects.filter(pk=enrollment.pk).update(due_at=timezone.now() + timedelta(hours=1))
+    except Exception as error:
+        later = setbacks.next_try(f"Enrolment {enrollment.pk}", error)
+        Enrollment.objects.filter(pk=enrollment.pk).update(due_at=later)
     return True
 
 

@@ -12,6 +12,8 @@ from nukipa.core.connections.models import Connection
 from nukipa.core.workspaces.models import current_workspace
 from nurture.messaging.confirmations import body_for_the_lead
 from nurture.messaging.models import Channel, Message, Origin
+from nurture.messaging.setbacks import DATABASE_TROUBLE
+from nurture.messaging.transports import NotSent
 
 OWN_HEADER = "X-Nukipa-Message"
 LINK = re.compile(r"(https?://[^\s<>\"]*[^\s<>\".,;:!?)'])")
@@ -75,6 +77,13 @@ def _mailbox(address: str, name: str = "") -> str:
 
 
 def compose(connection: Connection, message: Message) -> EmailMultiAlternatives:
+    try:
+        return _compose(connection, message)
+    except DATABASE_TROUBLE as error:
+        raise NotSent("The database did not answer while the email was being written.") from error
+
+
+def _compose(connection: Connection, message: Message) -> EmailMultiAlternatives:
     body, postal_address = body_for_the_lead(message), current_workspace().postal_address
     unsubscribe_url = unsubscribe_link(message.contact, message.their_address)
     headers = {
