@@ -1,6 +1,8 @@
-"""A rep who signs in once, before the first kill, and whose pages must stay live on every web process."""
+"""A rep who signs in once, before the first kill, and keeps a page open on each web process."""
 
 import time
+from contextlib import suppress
+from uuid import uuid4
 
 import httpx2
 from websockets.exceptions import WebSocketException
@@ -9,12 +11,13 @@ from websockets.sync.client import connect
 from tests.drills.waiting import wait_for
 from tests.support.processes import PASSWORD
 
+LISTEN_SECONDS = 3
+
 
 class Rep:
     def __init__(self, client, email, web_urls):
-        self._client, self._web_urls = client, web_urls
+        self._client, self._web_urls, self._sockets = client, web_urls, {}
         self._workspace_id = client.api("GET", "workspace/").json()["id"]
-        self._contact_id = client.api("POST", "contacts/", {"email": "watched@drill.example"}).json()["id"]
         with httpx2.Client(base_url=web_urls[0], timeout=60, trust_env=False) as browser:
             browser.get("/login/")
             fields = {"username": email, "password": PASSWORD, "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
@@ -24,35 +27,31 @@ class Rep:
     def is_signed_in(self, url):
         return httpx2.get(f"{url}/leads/", headers=self._cookie, timeout=60, trust_env=False).status_code == 200
 
-    def open_sockets(self):
-        return [wait_for("a socket to open", lambda url=url: self._open(url)) for url in self._web_urls]
-
-    def hears_on(self, url):
-        """Whether a socket there announces a write that went through the next web process."""
-        other = self._web_urls[(self._web_urls.index(url) + 1) % len(self._web_urls)]
+    def wait_to_hear_on(self, url):
+        """Until the page there is told of a write through the next web process. Like a page, it reopens its socket
+        only if that has ended."""
+        other, topics = self._web_urls[(self._web_urls.index(url) + 1) % len(self._web_urls)], set()
 
         def hears():
-            if (socket := self._open(url)) is None:
-                return False
-            with socket:
-                self._client.api("POST", f"contacts/{self._contact_id}/notes/", {"text": "Seen?"}, via=other)
-                return _announces(socket, f"contact:{self._contact_id}")
+            try:
+                socket = self._sockets[url] = self._sockets.get(url) or self._open(url)
+                made = self._client.api("POST", "contacts/", {"email": f"{uuid4().hex}@live.example"}, via=other)
+                topics.add(f"contact:{made.json()['id']}")
+                deadline = time.monotonic() + LISTEN_SECONDS
+                with suppress(TimeoutError):
+                    while topics.isdisjoint(socket.recv(max(deadline - time.monotonic(), 0)).split()):
+                        pass
+                    return True
+            except (OSError, WebSocketException):
+                self._sockets.pop(url, None)
+            return False
 
-        return wait_for(f"an announcement on {url}", hears)
+        wait_for(f"a live announcement on {url}", hears)
+
+    def close(self):
+        for socket in self._sockets.values():
+            socket.close()
 
     def _open(self, url):
         address = f"{url.replace('http', 'ws', 1)}/live/{self._workspace_id}/"
-        try:
-            return connect(address, origin=url, additional_headers=self._cookie, proxy=None, max_queue=None)
-        except (OSError, WebSocketException):
-            return None
-
-
-def _announces(socket, topic):
-    deadline = time.monotonic() + 5
-    try:
-        while topic not in socket.recv(max(deadline - time.monotonic(), 0)).split():
-            pass
-    except (TimeoutError, WebSocketException):
-        return False
-    return True
+        return connect(address, origin=url, additional_headers=self._cookie, proxy=None, max_queue=None)

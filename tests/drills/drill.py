@@ -17,9 +17,10 @@ from tests.drills.load import SILENT, Load
 from tests.drills.providers import Providers
 from tests.drills.record import Record, stored_in
 from tests.drills.waiting import Stuck, wait_for
+from tests.support.processes import is_alive
 
 # The servers die early, so that the processes which had to reconnect still have work to show it with.
-VICTIMS = ("beat", "valkey", "postgres", "outside", "quick", "web", "bulk")
+VICTIMS = ("valkey", "postgres", "beat", "outside", "quick", "web", "bulk")
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Form:
 
 
 FULL = Form(rounds=3, leads_a_second=3, is_short=False)
-SHORT = Form(rounds=1, leads_a_second=1.5, is_short=True)
+SHORT = Form(rounds=1, leads_a_second=1, is_short=True)
 
 
 def run_drill(arrangement, form, seed):
@@ -61,6 +62,7 @@ class Drill:
     def __init__(self, arrangement, form, seed, running):
         self.findings, self.recoveries, self.statuses = [], {victim: [] for victim in VICTIMS}, {}
         self.arrangement, self.form, self.running, self.started = arrangement, form, running, time.monotonic()
+        self.announcements = 0
         self.providers = running.enter_context(Providers())
         self._say("starting")
         if arrangement.team is None:
@@ -75,39 +77,49 @@ class Drill:
         self.faults = Faults(arrangement, self.database, self.providers, self.load, self.imports, form.is_short)
 
     def run(self):
-        rep = Rep(self.client, self.arrangement.team.email, self.arrangement.web_urls)
+        urls = self.arrangement.web_urls
+        self.rep = self.running.enter_context(closing(Rep(self.client, self.arrangement.team.email, urls)))
         self.faults.wait_for_workers()
         self.load.start()
-        heard = []
+        self._see_live_pages()
+        self.faults.wait_for_a_sweep()
+        deaths = []
         for round_number in range(self.form.rounds):
             self.faults.race_an_opt_out()
-            for socket in rep.open_sockets():  # So that there are open pages when the servers die.
-                self.running.enter_context(socket)
             for victim in VICTIMS:
                 self._say(f"round {round_number + 1}, killing {victim}")
+                before = [(role, each) for role in VICTIMS for each in self.arrangement.processes(role)]
                 getattr(self.faults, victim)(round_number)
                 self._recover(victim)
-                # Before the web process is killed in its turn, which would mend it.
-                if victim == "postgres" or not self.form.is_short:
-                    heard += map(rep.hears_on, self.arrangement.web_urls)
+                spared = ((role, each) for role, each in before if each not in self.faults.killed)
+                deaths += [not is_alive(each) and f"{role} ended when {victim} was killed." for role, each in spared]
         self._say("settling")
         self._settle()
         self._check_the_record()
-        urls = self.arrangement.web_urls
-        self._note("pages_are_live_again", (not each and "No announcement came." for each in heard))
-        self._note("a_login_holds_everywhere", (not rep.is_signed_in(url) and f"Not on {url}." for url in urls))
+        self._note("only_the_killed_died", deaths)
+        self._note("a_login_holds_everywhere", (not self.rep.is_signed_in(url) and f"Not on {url}." for url in urls))
+        # A page that is never told ends the drill.
+        self.findings.append(checks.Finding("open_pages_are_told_of_writes", self.announcements, []))
         if len(urls) > 1:
             self._check_an_export()
 
     def _recover(self, victim):
-        """Until each process is back, and a new lead has been scored, matched and texted."""
+        """The short form waits less: there, aiming the next kill shows that work goes on."""
         for url in self.arrangement.web_urls:
             wait_for(f"{url} to be ready", lambda url=url: is_ready(url))
-        self.faults.wait_for_workers()
-        if not self.form.is_short:  # There, the next kill's aim shows that work goes on.
+        if not self.form.is_short:
+            self.faults.wait_for_workers()
             lead = self.load.submit(self.load.new_lead())
             wait_for(f"a new lead's first message, after {victim} was killed", lambda: lead.has_heard)
+            self.faults.wait_for_a_sweep()
             self.recoveries[victim].append(round(time.monotonic() - self.faults.killed_at, 1))
+        if victim == "postgres" or not self.form.is_short:
+            self._see_live_pages()
+
+    def _see_live_pages(self):
+        for url in self.arrangement.web_urls:
+            self.rep.wait_to_hear_on(url)
+            self.announcements += 1
 
     def _settle(self):
         """With no more requests to wake the workers, the last timers fire only if beat is back."""

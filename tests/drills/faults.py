@@ -15,18 +15,18 @@ BUSY_BACKEND_SECONDS = 3
 
 class Faults:
     def __init__(self, arrangement, database, providers, load, imports, shortens_claims):
-        self.uncertain = []
+        self.uncertain, self.killed, self.killed_at = [], [], None
         self._arrangement, self._database, self._providers, self._load = arrangement, database, providers, load
         self._imports, self._shortens_claims = imports, shortens_claims
 
     def beat(self, round_number):
+        self.wait_for_a_sweep()
         armed = "SELECT 1 FROM conversations_timer WHERE executed_at IS NULL AND cancelled_at IS NULL"
         wait_for("a timer to be armed", lambda: self._database.rows(armed))
         with self._down("beat"):
             pass
 
     def valkey(self, round_number):
-        self.wait_for_workers()
         with self._down("valkey"):
             self._load.submit(self._load.new_lead())
         self.wait_for_workers()
@@ -99,6 +99,17 @@ class Faults:
 
         wait_for("each worker to listen to the broker", all_listen)
 
+    def wait_for_a_sweep(self):
+        def is_sent():
+            with self._valkey() as valkey, valkey.monitor() as monitor:
+                deadline = time.monotonic() + 5
+                while time.monotonic() < deadline:
+                    if monitor.connection.can_read(timeout=1) and "Sweep the" in monitor.next_command()["command"]:
+                        return True
+            return False
+
+        wait_for("beat to wake a queue", is_sent)
+
     def _kill_at_barrier(self, role, table, chosen=None, cause=lambda: None):
         def caught():
             owners = (self._arrangement.owner_of(role, name) for name in waiting())
@@ -112,7 +123,8 @@ class Faults:
 
     @contextmanager
     def _down(self, role, victim=None, others=()):
-        with self._arrangement.down(role, victim or self._arrangement.processes(role)[0], others):
+        self.killed.append(victim or self._arrangement.processes(role)[0])
+        with self._arrangement.down(role, self.killed[-1], others):
             self.killed_at, moment = time.monotonic(), datetime.now(UTC)
             yield
         if self._shortens_claims and role in ("outside", "bulk", "postgres"):

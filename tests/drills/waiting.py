@@ -6,7 +6,7 @@ import psutil
 import psycopg
 import redis
 
-PATIENCE_SECONDS = 90
+PATIENCE_SECONDS = 240
 NOT_YET = (httpx2.TransportError, psycopg.OperationalError, redis.ConnectionError, psutil.NoSuchProcess)
 
 

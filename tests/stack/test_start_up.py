@@ -9,29 +9,43 @@ import httpx2
 import psycopg
 import pytest
 import redis
-from django.conf import settings
 from playwright.sync_api import expect
 
 from nukipa.runtime import valkey
 from nukipa.runtime.home import Home
+from tests.drills.arrangements import Embedded, External
+from tests.drills.drill import SHORT, ends_of_logs, run_drill
 from tests.support.cast import PASSWORD
 from tests.support.processes import Stack, eventually, is_alive
 
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.fixture
-def external_database(owner):
-    """A database whose user merely owns it and has CREATEROLE, on the tests' own server."""
-    host = str(settings.HOME.short_path() / "postgres")
-    with psycopg.connect(
-        host=host, user="postgres", password=settings.HOME.service_password("postgres"), autocommit=True
-    ) as root:
-        root.execute("CREATE ROLE tenant LOGIN CREATEROLE PASSWORD 'p@ss'")
-        root.execute("CREATE DATABASE hosted OWNER tenant")
-        yield f"postgres://tenant:p%40ss@{host.replace('/', '%2F')}:5432/hosted"
-        for statement in ("DATABASE hosted WITH (FORCE)", "ROLE IF EXISTS hosted_app", "ROLE tenant"):
-            root.execute(f"DROP {statement}")
+@pytest.mark.timeout(900)
+def test_the_short_drill_on_external_servers(tmp_path):
+    with External(tmp_path, replaces_workers=False) as hosted:
+        with psycopg.connect(hosted.database_url, autocommit=True) as tenant:
+            tenant.execute("CREATE TABLE timeline_activity (theirs text)")
+            first = hosted.machine("first")
+            failed = first.run("up", "--port", first.port, check=False).stderr
+            assert all(text in failed for text in ("timeline.0001_initial failed", "already exists", "start again"))
+            assert "Traceback" not in failed
+            assert not (first.home / "postgres").exists()
+            tenant.execute("DROP TABLE timeline_activity")
+        assert run_drill(hosted, SHORT, seed=1)["breaches"] == [], ends_of_logs(hosted)
+        stranger = Stack(tmp_path / "stranger", DATABASE_URL=hosted.database_url, REDIS_URL=hosted.redis_url)
+        assert "NUKIPA_SECRET_KEY" in stranger.run("workspace", "list", check=False).stderr
+
+
+@pytest.mark.timeout(900)
+def test_the_short_drill_under_up(tmp_path):
+    with Embedded(tmp_path) as embedded:
+        embedded.create_workspace()  # With no `up`, the command starts and stops the servers itself.
+        assert not (embedded.stack.home / "postgres/postmaster.pid").exists()
+        assert run_drill(embedded, SHORT, seed=2)["breaches"] == [], ends_of_logs(embedded)
+        family = embedded.stack.processes()
+        embedded.stack.stop(signal.SIGKILL)
+        eventually(lambda: not any(map(is_alive, family)))
 
 
 def test_from_a_wheel_to_the_first_admin_and_back_to_no_process(tmp_path, new_page):
@@ -102,51 +116,6 @@ def test_the_embedded_servers_are_private(stack):
     assert [
         path for path in [*stack.home.iterdir(), *(stack.home / "secrets").iterdir()] if path.stat().st_mode & 0o077
     ] == []
-
-
-def test_whatever_dies_is_restarted_and_no_lead_is_lost(tmp_path):
-    with Stack(tmp_path) as stack:
-        team = stack.create_workspace("acme")  # With no `up`, the command starts and stops the servers itself.
-        assert not (stack.home / "postgres/postmaster.pid").exists()
-        submit_url = stack.start() and team.post("forms/", {"name": "F"})["submit_url"]
-
-        keeper = stack.child("keeper valkey")
-        keeper.suspend()  # So that the broker stays down.
-        stack.child("valkey-server").kill()
-        assert httpx2.post(submit_url, json={"email": "no-broker@example.com"}).status_code == 200
-        assert team.get("contacts/")["results"][0]["lead_score"] is None
-        keeper.resume()
-        eventually(lambda: team.get("contacts/")["results"][0]["lead_score"] is not None)
-
-        for words in (["worker", "quick"], ["beat"], ["nukipa web"], ["bin/postgres"]):
-            victim = stack.child(*words)
-            victim.kill()
-            eventually(lambda words=words, victim=victim: stack.child(*words) not in (None, victim))
-        eventually(lambda: httpx2.post(submit_url, json={"email": "after@example.com"}).status_code == 200)
-        eventually(lambda: [each["lead_score"] for each in team.get("contacts/")["results"]] == [27, 27])
-
-        family = stack.processes()
-        stack.stop(signal.SIGKILL)
-        eventually(lambda: not any(map(is_alive, family)))
-
-
-def test_external_servers_replace_the_embedded_ones(tmp_path, external_database):
-    servers = {"DATABASE_URL": external_database, "REDIS_URL": f"{settings.REDIS_URL}?db=3"}
-    with Stack(tmp_path / "first", **servers) as stack:
-        with psycopg.connect(external_database, autocommit=True) as tenant:
-            tenant.execute("CREATE TABLE timeline_activity (theirs text)")
-            failed = stack.run("up", "--port", stack.port, check=False)
-            assert all(
-                text in failed.stderr for text in ("timeline.0001_initial failed", "already exists", "start again")
-            )
-            assert "Traceback" not in failed.stderr
-            tenant.execute("DROP TABLE timeline_activity")
-        team = stack.start().create_workspace("acme")
-        contact = team.post("contacts/", {"email": "ada@example.com"})
-        eventually(lambda: team.get(f"contacts/{contact['id']}/")["lead_score"])
-        assert not (stack.home / "postgres").exists()
-        assert "NUKIPA_SECRET_KEY" in Stack(tmp_path / "second", **servers).run("workspace", "list", check=False).stderr
-        assert team.get("workspace/")
 
 
 def test_a_data_folder_of_another_postgresql_version_is_refused(tmp_path):
