@@ -1,6 +1,7 @@
 import argparse
 import json
 import shutil
+import signal
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,14 +15,16 @@ def drill(name, arguments):
         folder = Path(temporary)
         arrangement = Embedded(folder) if name == "embedded" else External(folder, replaces_workers=not arguments.short)
         with arrangement:
-            report = run_drill(arrangement, SHORT if arguments.short else FULL, arguments.seed)
-            if arguments.logs:
-                (arguments.logs / name).mkdir(parents=True, exist_ok=True)
-                for log in arrangement.logs():
-                    shutil.copy(log, arguments.logs / name)
-            elif report["breaches"]:
-                sys.stderr.write(ends_of_logs(arrangement))
-    return report
+            report = None
+            try:
+                return (report := run_drill(arrangement, SHORT if arguments.short else FULL, arguments.seed))
+            finally:
+                if arguments.logs:
+                    (arguments.logs / name).mkdir(parents=True, exist_ok=True)
+                    for log in arrangement.logs():
+                        shutil.copy(log, arguments.logs / name)
+                elif report is None or report["breaches"]:
+                    sys.stderr.write(ends_of_logs(arrangement))
 
 
 def as_text(name, report):
@@ -44,6 +47,7 @@ def main():
     parser.add_argument("--logs", type=Path, metavar="FOLDER", help="keep the processes' logs there")
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that it, too, stops all that was started.
     reports = {
         name: drill(name, arguments) for name in ([arguments.only] if arguments.only else ["embedded", "external"])
     }

@@ -82,7 +82,7 @@ class Embedded:
         wait_for(f"a new {role} process", lambda: self.processes(role))
 
     def logs(self):
-        return [self.stack.log, *self.stack.home.glob("logs/*.log")]
+        return [*self.folder.glob("*.log"), *self.stack.home.glob("logs/*.log")]
 
 
 class External:

@@ -56,11 +56,11 @@ def opt_outs_are_stored(record):
 def nothing_was_claimed_after_its_opt_out(record):
     arrived = {each.message_id for each in record.arrivals}
     for message in _outbound(record):
-        if answered_at := record.opt_outs.get(message["address"]):
+        for address in {message["address"], message["phone"]} & record.opt_outs.keys():  # A STOP ends email too.
             # A claim and an opt-out both read the clock while they hold the contact's lock.
-            opted_out_at = min(answered_at, record.withdrawals.get(message["address"], answered_at))
+            opted_out_at = min(record.opt_outs[address], record.withdrawals.get(address, record.opt_outs[address]))
             is_late = message["claimed_at"] > opted_out_at if message["claimed_at"] else message["id"] in arrived
-            yield is_late and f"Message {message['id']} left after {message['address']} had opted out."
+            yield is_late and f"Message {message['id']} left after {address} had opted out."
 
 
 def timers_fired_once(record):

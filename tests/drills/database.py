@@ -59,20 +59,24 @@ class Database:
             with suppress(psycopg.OperationalError), connection:
                 connection.execute(spin)
 
-        threading.Thread(target=run, daemon=True).start()
+        pid, spinner = connection.info.backend_pid, threading.Thread(target=run, daemon=True)
+        spinner.start()
+        active = "SELECT pid FROM pg_stat_activity WHERE pid = %s AND state = 'active'"
+        wait_for("the backend to be busy", lambda: self.rows(active, pid) or not spinner.is_alive())
 
-    def shorten_claims(self, taken_before):
-        """Lets the claims on messages and jobs that a kill left behind lapse now, and not up to a minute later."""
-        for table, claim, parameters in (
-            ("messaging_message", "status = 'sending' AND claimed_at < %s", [taken_before]),
-            ("jobs_job", "status = 'running' AND created_at < %s", [taken_before]),
-        ):
-            claimed = f"SELECT id FROM {table} WHERE {claim} FOR NO KEY UPDATE SKIP LOCKED"
-            self.rows(f"UPDATE {table} SET due_at = now() WHERE id IN ({claimed})", *parameters)
+    def end_claims_on_messages(self, taken_before):
+        self._make_due("messaging_message", "status = 'sending' AND claimed_at < %s", taken_before)
+
+    def end_claims_on_jobs(self):
+        self._make_due("jobs_job", "status = 'running'")
 
     def close(self):
         if self._connection:
             self._connection.close()
+
+    def _make_due(self, table, condition, *parameters):
+        claimed = f"SELECT id FROM {table} WHERE {condition} FOR NO KEY UPDATE SKIP LOCKED"
+        self.rows(f"UPDATE {table} SET due_at = now() WHERE id IN ({claimed})", *parameters)
 
     def _connect(self, **options):
         return psycopg.connect(self._url, connect_timeout=10, **options)

@@ -30,7 +30,7 @@ class Form:
     is_short: bool
 
 
-FULL = Form(rounds=3, leads_a_second=3, is_short=False)
+FULL = Form(rounds=2, leads_a_second=3, is_short=False)
 SHORT = Form(rounds=1, leads_a_second=1, is_short=True)
 
 

@@ -14,10 +14,10 @@ BUSY_BACKEND_SECONDS = 3
 
 
 class Faults:
-    def __init__(self, arrangement, database, providers, load, imports, shortens_claims):
+    def __init__(self, arrangement, database, providers, load, imports, is_short):
         self.uncertain, self.killed, self.killed_at = [], [], None
         self._arrangement, self._database, self._providers, self._load = arrangement, database, providers, load
-        self._imports, self._shortens_claims = imports, shortens_claims
+        self._imports, self._is_short = imports, is_short
 
     def beat(self, round_number):
         self.wait_for_a_sweep()
@@ -40,7 +40,7 @@ class Faults:
             wait_for("a send to hold", lambda: trap.caught)
             with self._database.barrier("consents_consent") as waiting:
                 wait_for("a request in mid-transaction", waiting)
-                if round_number == 2:
+                if round_number == 0:
                     self._database.keep_a_backend_busy(BUSY_BACKEND_SECONDS)
                 with self._down("postgres", postmaster, postmaster.children() if round_number == 1 else ()):
                     trap.released.set()  # The worker learns that its message has left, and cannot note it.
@@ -78,7 +78,7 @@ class Faults:
         self._kill_at_barrier("bulk", "imports_importrow", cause=self._imports.start)
 
     def race_an_opt_out(self):
-        """A STOP arrives when a text to that lead has passed the gate, and its claim has not yet committed."""
+        """A STOP arrives while a text to that lead is due, and claims that have passed the gate cannot commit."""
         lead = self._load.new_lead(STOPS)
         lead.has_acted = True
         self._load.submit(lead)
@@ -127,8 +127,10 @@ class Faults:
         with self._arrangement.down(role, self.killed[-1], others):
             self.killed_at, moment = time.monotonic(), datetime.now(UTC)
             yield
-        if self._shortens_claims and role in ("outside", "bulk", "postgres"):
-            wait_for("PostgreSQL", lambda: self._database.shorten_claims(taken_before=moment) or True)
+        if self._is_short and role in ("outside", "postgres"):
+            wait_for("PostgreSQL", lambda: self._database.end_claims_on_messages(taken_before=moment) or True)
+        if self._is_short and role in ("outside", "postgres", "bulk"):
+            self._database.end_claims_on_jobs()
 
     def _channel(self, round_number):
         """The two arrangements start with different channels, so that one round of each has both."""

@@ -3,6 +3,7 @@
 import itertools
 import random
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -29,8 +30,9 @@ SILENT, REPLIES, STOPS, UNSUBSCRIBES = "silent", "replies", "stops", "unsubscrib
 HABITS = [SILENT, SILENT, SILENT, REPLIES, STOPS, UNSUBSCRIBES]
 AREA_CODES = (212, 213, 214, 215, 303, 305, 312, 313, 404, 415, 503, 512, 602, 612, 617, 702, 713, 206, 216, 314)
 NUMBERS = [f"+1{area}55501{line:02}" for area in AREA_CODES for line in range(100)]
-# With this many leads still waiting for their first message, new ones come half as often.
-HALF_PACE_AT = 5
+# While this many leads wait for their first message, only a trickle comes. So a slow machine builds no backlog.
+MOST_WAITING = 3
+TRICKLE_SECONDS = 6
 
 
 @dataclass
@@ -82,7 +84,8 @@ class Load:
     def is_idle(self):
         """Raises what a caller met with."""
         calls = list(self._calls)
-        return all([call.done() and call.result() is None for call in calls]) and len(calls) == len(self._calls)  # noqa: C419
+        results = [call.result() for call in calls if call.done()]
+        return len(results) == len(self._calls)
 
     def new_lead(self, habit=SILENT):
         phone = next(self._numbers)
@@ -97,7 +100,7 @@ class Load:
         return lead
 
     def in_background(self, action, *arguments):
-        self._calls.append(call := self._callers.submit(lambda: action(*arguments) and None))
+        self._calls.append(call := self._callers.submit(action, *arguments))
         return call
 
     def write_to(self, lead, channel):
@@ -124,8 +127,11 @@ class Load:
             for habit in self._chance.sample(HABITS, len(HABITS)):
                 leads.append(self.new_lead(habit))
                 self.in_background(self.submit, leads[-1])
-                slowing = 1 + sum(not lead.has_heard for lead in leads) / HALF_PACE_AT
-                if self._stopping.wait(self._pause * slowing * self._chance.uniform(0.5, 1.5)):
+                self._stopping.wait(self._pause * self._chance.uniform(0.5, 1.5))
+                latest = time.monotonic() + TRICKLE_SECONDS
+                while sum(not lead.has_heard for lead in leads) >= MOST_WAITING and time.monotonic() < latest:
+                    time.sleep(0.05)
+                if self._stopping.is_set():
                     return
 
     def _react(self, arrival, is_held):

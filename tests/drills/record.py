@@ -11,8 +11,8 @@ CONTACTS = """
     FROM contacts_contact contact
 """
 MESSAGES = """
-    SELECT message.id::text, direction, message.status, external_id, claimed_at, step_id IS NOT NULL AS is_step, email,
-        CASE channel WHEN 'email' THEN email ELSE phone END AS address, channel,
+    SELECT message.id::text, direction, message.status, external_id, claimed_at, step_id IS NOT NULL AS is_step,
+        email, phone, CASE channel WHEN 'email' THEN email ELSE phone END AS address, channel,
         (SELECT count(*) FROM timeline_activity WHERE contact_id = contact.id AND kind = 'sms_received'
             AND body ->> 'message_id' = message.id::text) AS entries
     FROM messaging_message message JOIN contacts_contact contact ON contact.id = contact_id

@@ -15,7 +15,7 @@ SECOND = timedelta(seconds=1)
 
 def message(name, status, who="ada", channel="email", **more):
     usual = {"direction": "outbound", "external_id": "", "claimed_at": NOON - SECOND, "is_step": True, "entries": 0}
-    return {"id": name, "status": status, "email": who, "address": who, "channel": channel} | usual | more
+    return {"id": name, "status": status, "email": who, "phone": who, "address": who, "channel": channel} | usual | more
 
 
 def sound_record():
@@ -77,6 +77,7 @@ FAULTS = {
     checks.nothing_was_claimed_after_its_opt_out: [
         lambda record: record.messages[3].update(claimed_at=NOON + SECOND),
         lambda record: record.messages[3].update(claimed_at=NOON + 3 * SECOND) or record.withdrawals.clear(),
+        lambda record: record.messages[3].update(claimed_at=NOON + SECOND, address="their email"),
         lambda record: record.arrivals.append(Arrival("late", "email", "bob", "late")),
     ],
     checks.timers_fired_once: [
