@@ -1,7 +1,7 @@
 """A rep who signs in once, before the first kill, and keeps a page open on each web process."""
 
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from uuid import uuid4
 
 import httpx2
@@ -16,7 +16,7 @@ LISTEN_SECONDS = 3
 
 class Rep:
     def __init__(self, client, email, web_urls):
-        self._client, self._web_urls, self._sockets = client, web_urls, {}
+        self._client, self._web_urls, self._sockets, self._opened = client, web_urls, {}, ExitStack()
         self._workspace_id = client.api("GET", "workspace/").json()["id"]
         with httpx2.Client(base_url=web_urls[0], timeout=60, trust_env=False) as browser:
             browser.get("/login/")
@@ -49,9 +49,9 @@ class Rep:
         wait_for(f"a live announcement on {url}", hears)
 
     def close(self):
-        for socket in self._sockets.values():
-            socket.close()
+        self._opened.close()
 
     def _open(self, url):
         address = f"{url.replace('http', 'ws', 1)}/live/{self._workspace_id}/"
-        return connect(address, origin=url, additional_headers=self._cookie, proxy=None, max_queue=None)
+        opening = connect(address, origin=url, additional_headers=self._cookie, proxy=None, max_queue=None)
+        return self._opened.enter_context(opening)
