@@ -1,5 +1,6 @@
 """The `nukipa` command: Django's command line, with PostgreSQL and Valkey made available around it."""
 
+import gc
 import logging
 import os
 import sys
@@ -32,8 +33,16 @@ def main() -> None:
         sys.exit(130)
 
 
-def run(argv: list[str]) -> None:
+def _set_up_django() -> None:
+    """What is imported stays for good, so the collector need not walk it, now or later."""
+    gc.disable()
     django.setup()
+    gc.freeze()
+    gc.enable()
+
+
+def run(argv: list[str]) -> None:
+    _set_up_django()
     from nukipa.core import logs
     from nukipa.runtime.schema import ensure_schema
     from nukipa.runtime.services import running_services

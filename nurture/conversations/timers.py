@@ -1,13 +1,16 @@
 """Arming and cancelling timers. Callers hold the lock on the contact, which is also what firing takes."""
 
 from datetime import datetime, timedelta
+from typing import Any
 from uuid import UUID
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from crm.consents.ledger import Standing
 from crm.contacts.edits import AXES
 from crm.contacts.models import Contact
+from nukipa.core.prepared import prepared_update
 from nukipa.core.workspaces.models import current_workspace
 from nurture.conversations import machine
 from nurture.conversations.models import ARMED, Conversation, Timer, TimerKind
@@ -27,8 +30,13 @@ def arm(contact: Contact, kind: TimerKind, due_at: datetime) -> None:
         Timer.objects.create(contact=contact, kind=kind, due_at=due_at)
 
 
+@prepared_update
+def _cancel(contact_id: UUID, kinds: list[str], now: datetime) -> tuple[QuerySet[Timer], dict[str, Any]]:
+    return Timer.objects.filter(ARMED, contact_id=contact_id, kind__any=kinds), {"cancelled_at": now}
+
+
 def cancel(contact_id: UUID, *kinds: TimerKind) -> None:
-    Timer.objects.filter(ARMED, contact_id=contact_id, kind__in=kinds).update(cancelled_at=timezone.now())
+    _cancel(contact_id, [str(kind) for kind in kinds], timezone.now())
 
 
 def may_be_chased(contact: Contact, conversation: Conversation) -> bool:

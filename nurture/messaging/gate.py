@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from crm.consents import opt_ins, suppressions
 from crm.consents.ledger import Standing
-from crm.consents.models import ConsentType, Refusal
+from crm.consents.models import ConsentType, OptInRequest, Refusal
 from crm.contacts.models import Contact
 from nukipa.core.connections.models import Connection
+from nukipa.core.prepared import prepared
 from nukipa.core.workspaces import hold as restore_hold
 from nukipa.core.workspaces.models import current_workspace
 from nurture.messaging import confirmations, starts, windows
@@ -133,6 +134,11 @@ def flags_allow_it(case: Case) -> Verdict:
     return None
 
 
+@prepared
+def _unconfirmed(contact_id: UUID) -> QuerySet[OptInRequest]:
+    return OptInRequest.objects.filter(contact_id=contact_id, holds_mail=True, confirmed_at=None).order_by("-id")
+
+
 @check(30)
 def consent_allows_it(case: Case) -> Verdict:
     if case.message.origin == Origin.CONFIRMATION:
@@ -146,8 +152,7 @@ def consent_allows_it(case: Case) -> Verdict:
         return Block(f"Consent to {needed} was withdrawn.")
     if case.consent.is_granted(needed):
         return None
-    unconfirmed = case.contact.opt_in_requests.filter(holds_mail=True, confirmed_at=None, wordings__has_key=needed)
-    if asked := unconfirmed.order_by("id").last():
+    if asked := next((each for each in _unconfirmed(case.contact.pk) if needed in each.wordings), None):
         if case.now < asked.created_at + opt_ins.VALID_FOR:
             return Hold("The lead has not yet confirmed their consent.")
         return Block("The lead never confirmed their consent.")
@@ -215,10 +220,15 @@ def is_a_decent_hour(case: Case) -> Verdict:
     return Hold(f"Quiet hours: messages go from {window}, the lead's time.", opening) if opening > case.now else None
 
 
+@prepared
+def _touches(contact_id: UUID, start: datetime, end: datetime) -> QuerySet[Message, UUID]:
+    touches = Message.objects.filter(contact_id=contact_id, is_touch=True, status__in=MAY_HAVE_LEFT)
+    return touches.filter(claimed_at__gte=start, claimed_at__lte=end).values_list("pk", flat=True)
+
+
 def touches_today(contact: Contact, now: datetime, but: UUID | None = None) -> int:
     start, end = windows.day_of(now, windows.own_zone(contact))
-    touches = contact.messages.filter(is_touch=True, status__in=MAY_HAVE_LEFT, claimed_at__range=(start, end))
-    return touches.exclude(pk__in=[but]).count()
+    return sum(message_id != but for message_id in _touches(contact.pk, start, end))
 
 
 @check(310)
@@ -239,6 +249,11 @@ def sender_cap(case: Case) -> tuple[int, Hold]:
     return cap, Hold(f"{case.sender} has reached its daily cap of {cap:,}.", tomorrow)
 
 
+@prepared
+def _sent_on(sender: str, day: date) -> QuerySet[SenderDay, int]:
+    return SenderDay.objects.filter(sender=sender, day=day).values_list("count", flat=True)
+
+
 @check(320)
 def within_the_senders_cap(case: Case) -> Verdict:
     """Only a look. The claim takes the place itself, under a lock."""
@@ -246,4 +261,4 @@ def within_the_senders_cap(case: Case) -> Verdict:
         return None
     cap, hold = sender_cap(case)
     today = case.now.astimezone(current_workspace().zone).date()
-    return hold if SenderDay.objects.filter(sender=case.sender, day=today, count__gte=cap).exists() else None
+    return hold if (_sent_on.first(case.sender, today) or 0) >= cap else None

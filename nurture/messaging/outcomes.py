@@ -12,6 +12,7 @@ from nukipa.core.actors import Actor
 from nukipa.core.events.services import draft, publish
 from nukipa.core.live.announcements import announce
 from nukipa.core.notifications.services import notify
+from nukipa.core.tenancy.bulk import save_row
 from nukipa.core.workspaces.members import owner_or_team
 from nurture.messaging.gate import Block, Hold
 from nurture.messaging.models import Channel, Message, MessageStatus
@@ -31,7 +32,7 @@ def apply_verdict(message: Message, contact: Contact, verdict: Block | Hold) -> 
     message.status, message.reason = MessageStatus.PENDING.value, verdict.reason
     message.awaits_release = verdict.awaits_release
     message.due_at = None if verdict.awaits_release else verdict.until or timezone.now() + LOOK_AGAIN_AFTER
-    message.save()
+    save_row(message)
     announce_message(message)
 
 
@@ -39,7 +40,7 @@ def settle(message: Message, contact: Contact, status: MessageStatus, reason: st
     message.status, message.reason, message.due_at, message.awaits_release = status.value, reason, None, False
     if status == MessageStatus.SENT:
         message.sent_at = timezone.now()
-    message.save()
+    save_row(message)
     body = {
         "message_id": message.pk,
         **{name: getattr(message, name) for name in ("channel", "status", "reason", "subject", "is_sandbox")},

@@ -5,10 +5,12 @@ falls silent, the message becomes `unknown` and a person decides. It is never si
 """
 
 import logging
-from datetime import timedelta
+from datetime import date, datetime, timedelta
+from typing import Any
+from uuid import UUID
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from crm.consents import opt_outs
@@ -17,6 +19,8 @@ from crm.contacts.services import lock_contact
 from nukipa.core.actors import Actor
 from nukipa.core.connections.models import Connection
 from nukipa.core.connections.polling import note_health
+from nukipa.core.prepared import prepared, prepared_update, with_id
+from nukipa.core.tenancy.bulk import save_row
 from nukipa.core.work import THREADS, Queue, backoff_seconds, wake
 from nukipa.core.workspaces.models import current_workspace
 from nurture.messaging import confirmations, gate, outcomes, setbacks
@@ -55,15 +59,31 @@ def send_next() -> bool:
     return True
 
 
+@prepared
+def _under_way(now: datetime) -> QuerySet[Message, UUID]:
+    """One with a reason is between two tries, and holds no thread."""
+    return Message.objects.filter(status=MessageStatus.SENDING, due_at__gt=now, reason="").values_list("pk", flat=True)
+
+
+def _due(now: datetime) -> QuerySet[Message]:
+    due = Message.objects.filter(due_at__lte=now).select_related("contact").order_by("due_at")
+    return due.select_for_update(skip_locked=True, no_key=True, of=["self", "contact"])
+
+
+_next_awaited_by_a_person = prepared(lambda now: _due(now).filter(sequence=None)[:1])
+_next_of_all = prepared(lambda now: _due(now)[:1])
+
+
 def _lock_next() -> Message | None:
     now = timezone.now()
-    # One with a reason is between two tries, and holds no thread.
-    under_way = Message.objects.filter(status=MessageStatus.SENDING, due_at__gt=now, reason="")
-    if under_way.count() >= THREADS[Queue.OUTSIDE] // 2:
+    if len(_under_way(now)) >= THREADS[Queue.OUTSIDE] // 2:
         return None  # The other threads stay free for other workspaces.
-    due = Message.objects.filter(due_at__lte=now).select_related("contact").order_by("due_at")
-    due = due.select_for_update(skip_locked=True, no_key=True, of=["self", "contact"])
-    return due.filter(sequence=None).first() or due.first()  # What a person waits for goes first.
+    return _next_awaited_by_a_person.first(now) or _next_of_all.first(now)
+
+
+@prepared_update
+def _count_one_more(sender: str, day: date, cap: int) -> tuple[QuerySet[SenderDay], dict[str, Any]]:
+    return SenderDay.objects.filter(sender=sender, day=day, count__lt=cap), {"count": F("count") + 1}
 
 
 def _claim(message: Message) -> Connection | None:
@@ -83,7 +103,7 @@ def _claim(message: Message) -> Connection | None:
         outcomes.settle(message, case.contact, MessageStatus.SENT)
         return None
     message.status, message.reason, message.due_at = MessageStatus.SENDING.value, "", case.now + CLAIM
-    message.save()
+    save_row(message)
     outcomes.announce_message(message)
     return case.connection
 
@@ -102,7 +122,7 @@ def _reclaim(case: gate.Case) -> Connection | None:
         and gate.ask(case) is None
     ):
         message.tries, message.due_at, message.reason = message.tries + 1, case.now + CLAIM, ""
-        message.save()
+        save_row(message)
         return connection
     outcomes.settle(message, case.contact, MessageStatus.UNKNOWN, NO_ANSWER)
     return None
@@ -112,9 +132,11 @@ def _take_place_under_cap(case: gate.Case) -> gate.Verdict:
     if case.connection is None:
         return None
     cap, hold = gate.sender_cap(case)
-    today = {"sender": case.sender, "day": case.now.astimezone(current_workspace().zone).date()}
-    SenderDay.objects.bulk_create([SenderDay(**today)], ignore_conflicts=True)
-    return None if SenderDay.objects.filter(**today, count__lt=cap).update(count=F("count") + 1) else hold
+    today = case.now.astimezone(current_workspace().zone).date()
+    if _count_one_more(case.sender, today, cap):
+        return None
+    SenderDay.objects.bulk_create([SenderDay(sender=case.sender, day=today)], ignore_conflicts=True)
+    return None if _count_one_more(case.sender, today, cap) else hold
 
 
 def _hand_over(connection: Connection, message: Message) -> None:
@@ -141,7 +163,7 @@ def _mark(claimed: Message, outcome: str | Exception) -> None:
             outcomes.stamp(claimed, "bounced_at")
         opt_outs.refuse_address(PROVIDER, claimed.their_address, closes)
     contact = lock_contact(claimed.contact_id)
-    message = Message.objects.get(pk=claimed.pk)
+    message = with_id(Message).get(claimed.pk)
     if message.status not in (MessageStatus.SENDING, MessageStatus.UNKNOWN):
         return  # A receipt has overtaken us.
     if message.claimed_at != claimed.claimed_at:
@@ -163,7 +185,7 @@ def _mark(claimed: Message, outcome: str | Exception) -> None:
     elif transports[message.provider].takes_idempotency_key and not isinstance(outcome, Refused):
         message.due_at = timezone.now() + timedelta(seconds=backoff_seconds(message.tries + 1))
         message.reason = ASKING_AGAIN
-        message.save()  # Still `sending`, so it is reclaimed with the same key.
+        save_row(message)  # Still `sending`, so it is reclaimed with the same key.
         outcomes.announce_message(message)
     else:
         outcomes.settle(message, contact, MessageStatus.UNKNOWN, NO_ANSWER)

@@ -17,6 +17,7 @@ from nukipa.core.audit.services import audit
 from nukipa.core.errors import Conflict, invalid
 from nukipa.core.ids import new_id
 from nukipa.core.live.announcements import announce
+from nukipa.core.tenancy.bulk import save_row
 from nukipa.core.work import Queue, wake
 from nurture.messaging import gate, outcomes
 from nurture.messaging.email.composing import reply_subject
@@ -40,7 +41,8 @@ def send_key(channel: str, contact_id: UUID, enrollment: object, step: object, a
 
 def queue(actor: Actor, contact: Contact, **fields: Any) -> Message:
     """For a caller who has locked the contact. The gate is asked now too, so that a refusal shows at once."""
-    message = Message.objects.create(contact=contact, requested_by=actor.to_json(), due_at=timezone.now(), **fields)
+    message = Message(contact=contact, requested_by=actor.to_json(), due_at=timezone.now(), **fields)
+    save_row(message)
     if message.origin != Origin.SEQUENCE and (verdict := gate.ask(gate.Case(message, contact, timezone.now()))):
         outcomes.apply_verdict(message, contact, verdict)
     else:

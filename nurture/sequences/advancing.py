@@ -1,8 +1,10 @@
 """Moves enrolments along: a due step becomes a message or a task, and the next follows once that is settled."""
 
+from datetime import datetime
 from urllib.parse import quote
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from crm.contacts.models import Contact
@@ -10,6 +12,8 @@ from crm.tasks.services import add_task
 from nukipa.core.actors import Actor
 from nukipa.core.events.services import publish
 from nukipa.core.live.announcements import announce
+from nukipa.core.prepared import prepared
+from nukipa.core.tenancy.bulk import update_rows
 from nukipa.core.work import Queue, wake
 from nurture.messaging import gate, outcomes, services, setbacks
 from nurture.messaging.email.composing import reply_subject
@@ -23,13 +27,19 @@ def actor_for(sequence: Sequence) -> Actor:
     return Actor.system("sequence", label=f"Sequence “{sequence.name}”")
 
 
+@prepared
+def _lock_next(now: datetime) -> QuerySet[Enrollment]:
+    due = Enrollment.objects.filter(status=EnrollmentStatus.ACTIVE, due_at__lte=now, sequence__active=True)
+    due = due.select_related("contact", "sequence").order_by("due_at")
+    return due.select_for_update(skip_locked=True, no_key=True, of=["self", "contact"])[:1]
+
+
+_with_send_key = prepared(lambda key: Message.objects.filter(send_key=key))
+
+
 @transaction.atomic
 def advance_next() -> bool:
-    due = Enrollment.objects.filter(status=EnrollmentStatus.ACTIVE, due_at__lte=timezone.now(), sequence__active=True)
-    locked = due.select_related("contact", "sequence").select_for_update(
-        skip_locked=True, no_key=True, of=["self", "contact"]
-    )
-    enrollment = locked.order_by("due_at").first()
+    enrollment = _lock_next.first(timezone.now())
     if enrollment is None:
         return False
     try:
@@ -48,14 +58,14 @@ def schedule(enrollment: Enrollment, contact: Contact) -> Step | None:
     sequence = enrollment.sequence
     step = next((each for each in sequence.live_steps() if each.pk not in enrollment.done_steps), None)
     if step is None:
-        enrollment.save(update_fields=["done_steps", "last_step_at"])
+        update_rows([enrollment], ["done_steps", "last_step_at"])
         enrolling.end(actor_for(sequence), contact, enrollment, EnrollmentStatus.COMPLETED, "The last step is done.")
         payload = {"contact_id": contact.pk, "sequence_id": sequence.pk, "enrollment_id": enrollment.pk}
         publish("crm.sequence.completed", payload, actor=actor_for(sequence), contact_id=contact.pk)
         return None
     due_at = enrollment.last_step_at + step.delay
     enrollment.step, enrollment.due_at = step, max(due_at, enrollment.not_before or due_at)
-    enrollment.save(update_fields=["step", "due_at", "done_steps", "last_step_at"])
+    update_rows([enrollment], ["step", "due_at", "done_steps", "last_step_at"])
     announce("sequences")
     return step
 
@@ -68,8 +78,8 @@ def _take(enrollment: Enrollment, contact: Contact, step: Step) -> None:
         return
     key = services.send_key(step.channel, contact.pk, enrollment.pk, step.pk)
     enrollment.due_at = None
-    enrollment.save(update_fields=["due_at"])
-    if earlier := Message.objects.filter(send_key=key).first():  # The step was taken out, and put back.
+    update_rows([enrollment], ["due_at"])
+    if earlier := _with_send_key.first(key):  # The step was taken out, and put back.
         if earlier.status == MessageStatus.BLOCKED and earlier.claimed_at is None:
             earlier.is_dismissed = False
             outcomes.apply_verdict(earlier, contact, gate.Hold("", timezone.now()))

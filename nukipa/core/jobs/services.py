@@ -11,6 +11,7 @@ from nukipa.core.actors import Actor, Role
 from nukipa.core.errors import Conflict
 from nukipa.core.jobs.models import OPEN, Job, JobStatus
 from nukipa.core.jobs.run import Run, announce_job
+from nukipa.core.prepared import prepared
 from nukipa.core.work import Queue, wake
 from nukipa.core.workspaces import hold
 
@@ -113,6 +114,8 @@ def cancel_all(jobs: QuerySet[Job]) -> None:
     jobs.filter(status__in=OPEN).update(status=JobStatus.CANCELLED, due_at=None, finished_at=timezone.now())
 
 
+_latest_for = prepared(lambda kind, pk: Job.objects.filter(kind=kind, contact_id=pk).order_by("-id")[:1])
+
+
 def latest_job(kind: str, contact_id: UUID | None = None) -> Job | None:
-    jobs = Job.objects.filter(kind=kind).order_by("-id")
-    return (jobs.filter(contact_id=contact_id) if contact_id else jobs).first()
+    return _latest_for.first(kind, contact_id) if contact_id else Job.objects.filter(kind=kind).order_by("-id").first()

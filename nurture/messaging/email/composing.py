@@ -2,6 +2,7 @@
 
 import re
 from email.headerregistry import Address
+from uuid import UUID
 
 from django.core.mail import EmailMultiAlternatives
 from django.db.models import QuerySet
@@ -9,6 +10,7 @@ from django.utils.html import escape
 
 from crm.consents.unsubscribing import unsubscribe_link
 from nukipa.core.connections.models import Connection
+from nukipa.core.prepared import prepared
 from nukipa.core.workspaces.models import current_workspace
 from nurture.messaging.confirmations import body_for_the_lead
 from nurture.messaging.models import Channel, Message, Origin
@@ -38,15 +40,21 @@ def reply_subject(messages: QuerySet[Message]) -> str:
     return f"Re: {re.sub('^(?:(?:re|aw): *)+', '', last.subject, flags=re.IGNORECASE)}"[:300] if last else ""
 
 
+def _ids_before(messages: QuerySet[Message], message_id: UUID) -> QuerySet[Message, tuple[str, str]]:
+    return _exchanged(messages.exclude(pk=message_id)).values_list("external_id", "header_id")[:MOST_REFERENCES]
+
+
+_ids_in_enrollment = prepared(lambda pk, but: _ids_before(Message.objects.filter(enrollment_id=pk), but))
+
+
 def _thread(message: Message) -> list[str]:
     """Oldest first. A follow-up threads under its sequence's earlier steps, and a rep's "Re:" under all so far."""
-    if message.enrollment:
-        earlier = message.enrollment.messages.all()
+    if message.enrollment_id:
+        rows = _ids_in_enrollment(message.enrollment_id, message.pk)
     elif message.subject.lower().startswith("re:"):
-        earlier = message.contact.messages.all()
+        rows = list(_ids_before(message.contact.messages.all(), message.pk))
     else:
         return []
-    rows = _exchanged(earlier.exclude(pk=message.pk)).values_list("external_id", "header_id")[:MOST_REFERENCES]
     # Where a provider tells us the Message-ID that it gave the mail, that is the one the lead has.
     ids = [theirs if PLAIN_ID.fullmatch(theirs) else ours for theirs, ours in rows]
     return [each for each in reversed(ids) if PLAIN_ID.fullmatch(each)]
