@@ -15,7 +15,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import connection
-from django.db.models import BooleanField, Q
+from django.db.models import BooleanField, Case, Q, When
 from django.db.models.expressions import RawSQL
 
 FEW = 1000
@@ -50,11 +50,13 @@ def match(terms: list[str], also: Sequence[UUID], tags: list[str], custom: list[
 
 def _tested_row_by_row(terms: list[str], also: Sequence[UUID], tags: list[str], custom: list[list[Any]]) -> Q:
     has_terms = Q(*(_sql("contacts_contact.search_text LIKE search_pattern(%s)", term) for term in terms))
-    return Q(
+    wanted = Q(
         has_terms | Q(pk__any=also) if also else has_terms,
         *(Q(*(Q(custom__contains=each) for each in alternatives), _connector=Q.OR) for alternatives in custom),
         Q(tags__contains=tags) if tags else Q(),
     )
+    # The planner would guess that hardly any match, and sort them all. Of a CASE it guesses half.
+    return Q(Case(When(wanted, then=True), default=False))
 
 
 def _sql(condition: str, *parameters: Any) -> Q:

@@ -170,6 +170,10 @@ class Contact(TenantModel):
                 models.Index(name=f"contact_newest_{name}", fields=["workspace", name, "created_at", "id"])
                 for name in ("stage", "status", "lead_state", "score_tier", "owner_user")
             ),
+            *(
+                models.Index(name=f"contact_newest_{name}", fields=["workspace", "created_at", "id"], condition=which)
+                for name, which in (("spam", models.Q(is_spam=True)), ("archived", models.Q(archived_at__isnull=False)))
+            ),
             models.Index(
                 name="contact_newly_hot", fields=["workspace", "hot_since"], condition=models.Q(hot_since__isnull=False)
             ),

@@ -42,7 +42,7 @@ def told(name, figures):
     lines = [name]
     for row in rows:
         values = "  ".join(f"{key} {value}" for key, value in row.items() if key not in ("work", "is_met"))
-        lines.append(f"  {row.get('work', ''):<38}{values}{'' if row.get('is_met', True) else '  MISSED'}")
+        lines.append(f"  {row.get('work', ''):<40}{values}{'' if row.get('is_met', True) else '  MISSED'}")
     return "\n".join(lines) + "\n"
 
 

@@ -16,6 +16,8 @@ import psutil
 from tests.support.fakes import free_port
 
 ROOT = Path(__file__).parents[2]
+# Or a run in an operator's shell would fill their real database.
+NOT_INHERITED = ("DJANGO", "PYTHON", "NUKIPA_", "ANTHROPIC_", "CRM_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL")
 PASSWORD = "correct-horse-9"
 NUKIPA = str(Path(sys.executable).with_name("nukipa"))
 MAKE_TEAMS = f"""
@@ -53,7 +55,7 @@ class Stack:
         self.home, self.program, self.port = folder / "home", program, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = folder / "up.log"
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith(("DJANGO", "PYTHON"))}
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith(NOT_INHERITED)}
         self.environment = inherited | {"NUKIPA_HOME": str(self.home), "PYTHONPATH": str(ROOT), **environment}
         self.process, self._spare_teams = None, []
 
