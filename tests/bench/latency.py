@@ -84,7 +84,8 @@ def _scored_since(site, contact_id, moment):
 def measure_latency(site):
     say(f"Sending {LEADS_A_SECOND} leads a second ...")
     submit_url, run = site.team.post("forms/", {"name": "Bench"})["submit_url"], secrets.token_hex(3)
-    known = site.team.get("contacts/?status=nurture&page_size=200")["results"]
+    # Long quiet, so that a visit is sure to move the score. One that stays is not announced.
+    known = site.team.get("contacts/?ordering=last_activity_at&page_size=200")["results"]
 
     def submit(client, number):
         name, sent_at = f"{run}-{number}", time.time()
