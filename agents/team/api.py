@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from agents.team import runs
+from agents.team.models import RunStatus
 from agents.team.streams import event_stream
 from classify.llm import usage
 from nukipa.core import values
@@ -38,8 +39,31 @@ class RunRequestSerializer(serializers.Serializer):
     stream = serializers.BooleanField(required=False, help_text="Events `tool` and `text`, and `done` with the answer.")
 
 
+class ArtifactSerializer(serializers.Serializer):
+    agent = serializers.CharField()
+    tool = serializers.CharField()
+    data = serializers.DictField(help_text="What the tool returned.")  # type: ignore[assignment]
+
+
+class RunResultSerializer(serializers.Serializer):
+    content = serializers.CharField()
+    artifacts = ArtifactSerializer(many=True)
+
+
+class RunSerializer(serializers.Serializer):
+    runId = serializers.UUIDField()
+    conversationId = serializers.UUIDField()
+    status = serializers.CharField(help_text=", ".join(RunStatus.values))
+    result = RunResultSerializer()
+    approvalId = serializers.UUIDField(allow_null=True)
+
+
 class RunsView(AgentView):
-    @extend_schema(request=RunRequestSerializer, responses=dict, operation_id="agent_runs_create")
+    @extend_schema(
+        request=RunRequestSerializer,
+        responses={(200, "application/json"): RunSerializer, (200, "text/event-stream"): str},
+        operation_id="agent_runs_create",
+    )
     def post(self, request: Request) -> Any:
         streams = values.clean_field("stream", self.body.get("stream", False), values.boolean) and self.may_stream
         started = runs.start(self.actor, self.body, streams)
@@ -52,16 +76,30 @@ class RunsView(AgentView):
 
 
 class RunView(AgentView):
-    @extend_schema(responses=dict, operation_id="agent_runs_retrieve")
+    @extend_schema(responses=RunSerializer, operation_id="agent_runs_retrieve")
     def get(self, request: Request, run_id: UUID) -> Response:
         """One of this key's own runs."""
         return Response(runs.outcome(runs.runs_of(self.actor).get(pk=run_id)))
 
 
+class MonthOfAiUseSerializer(serializers.Serializer):
+    month = serializers.DateField()
+    purpose = serializers.CharField()
+    calls = serializers.IntegerField()
+    input_tokens = serializers.IntegerField()
+    output_tokens = serializers.IntegerField()
+
+
+class AiUseSerializer(serializers.Serializer):
+    cap = serializers.IntegerField(help_text="0 means none.")
+    this_month = serializers.IntegerField()
+    months = MonthOfAiUseSerializer(many=True)
+
+
 class UsageView(ApiView):
     read_role = Role.ADMIN
 
-    @extend_schema(responses=dict)
+    @extend_schema(responses=AiUseSerializer)
     def get(self, request: Request) -> Response:
         """Tokens by month and purpose, and the cap."""
         return Response(usage.summary())

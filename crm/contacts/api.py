@@ -11,7 +11,10 @@ from crm.contacts.models import Contact
 from crm.timeline.api import ActivitySerializer
 from nukipa.core.api.views import ReadViewSet
 
-FILTERS = [OpenApiParameter(name, str) for name in ("q", "tag", *search.COLUMNS, *search.extra_names())]
+FILTERS = [
+    OpenApiParameter(name, UUID if name in ("id", "import", "sequence") else str)
+    for name in ("q", "tag", *search.COLUMNS, *search.extra_names())
+]
 ABOUT_FILTERS = (
     "`q` finds any part of a name, email, company or phone. `custom.KEY=VALUE` filters by a custom field, and "
     "`custom.KEY.min` and `.max` by a range of numbers or dates. "

@@ -13,9 +13,15 @@ from crm.exports import services
 from crm.exports.models import Export
 from crm.exports.writers import FORMATS
 from nukipa.core.actors import Role
-from nukipa.core.api.views import FILE_ANSWER, ReadViewSet
+from nukipa.core.api.schema import file_answer, refusal
+from nukipa.core.api.views import ReadViewSet
 from nukipa.core.approvals.api import AwaitingSerializer, awaiting
 from nukipa.core.files.services import download
+
+DOWNLOAD = file_answer(each.content_type for each in FORMATS.values()) | {
+    (200, "application/json"): {"type": "array", "items": {"$ref": "#/components/schemas/Contact"}},
+    410: refusal("The file is not written yet, or has expired."),
+}
 
 
 class ExportRequestSerializer(serializers.Serializer):
@@ -64,7 +70,7 @@ class ExportViewSet(ReadViewSet):
         export = services.request_export(self.actor, self.body.get("format", "csv"), filters)
         return awaiting(export.approval, id=export.pk)
 
-    @extend_schema(responses=FILE_ANSWER)
+    @extend_schema(responses=DOWNLOAD)
     @action(detail=True)
     def download(self, request: Request, pk: UUID) -> HttpResponseBase:
         """Answers 410 before the file is written, and from 24 hours after."""

@@ -19,7 +19,8 @@ from crm.imports.reading import MOST_BYTES
 from crm.imports.running import PREVIEWED_PROBLEMS, file_warnings, problems_in
 from nukipa.core import values
 from nukipa.core.actors import Role
-from nukipa.core.api.views import FILE_ANSWER, ReadViewSet
+from nukipa.core.api.schema import file_answer
+from nukipa.core.api.views import ReadViewSet
 from nukipa.core.errors import invalid
 from nukipa.core.jobs.api import QueuedSerializer
 from nukipa.core.web.limits import FORM_OVERHEAD
@@ -154,7 +155,7 @@ class ImportViewSet(ReadViewSet):
         """Every row's outcome. Filter by `outcome`."""
         return self.answer_page(self.filter_queryset(Import.objects.get(pk=pk).rows.all()))
 
-    @extend_schema(responses=FILE_ANSWER)
+    @extend_schema(responses=file_answer(["text/csv"]))
     @action(detail=True)
     def rejected(self, request: Request, pk: UUID) -> HttpResponseBase:
         """The rejected rows with their reasons, as a CSV file to mend and import."""

@@ -10,7 +10,8 @@ from rest_framework.response import Response
 from crm.sync import files, services
 from crm.sync.models import SyncConflict, SyncLink, SyncRun
 from nukipa.core.actors import Role
-from nukipa.core.api.views import FILE_ANSWER, ApiView, ReadViewSet
+from nukipa.core.api.schema import file_answer, refusal
+from nukipa.core.api.views import ApiView, ReadViewSet
 
 
 class SyncRunSerializer(serializers.ModelSerializer):
@@ -76,7 +77,7 @@ class SyncParkedViewSet(ReadViewSet):
 class SyncFileView(ApiView):
     read_role = write_role = Role.ADMIN
 
-    @extend_schema(responses=FILE_ANSWER)
+    @extend_schema(responses=file_answer(["text/csv"]) | {409: refusal("The first sync has not been approved.")})
     def get(self, request: Request) -> HttpResponseBase:
         """The contacts that may be shared, as CSV. Answers 409 until the CSV connection's first sync is approved."""
         return files.file_out(self.actor)

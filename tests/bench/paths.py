@@ -112,12 +112,7 @@ def _writes(site):
         return api.call("POST", "/api/v1/contacts/", lead | {"job_title": "Head of Fleet"})
 
     def text():
-        fields = {
-            "MessageSid": secrets.token_hex(8),
-            "From": next(numbers),
-            "To": OURS[0],
-            "Body": "Thanks for that",
-        }
+        fields = {"MessageSid": secrets.token_hex(8), "From": next(numbers), "To": OURS[0], "Body": "Thanks for that"}
         return provider.call("POST", webhook_url, urlencode(fields), FORM | FakeTwilio.signed(webhook_url, fields))
 
     return [Path("create a contact", "API", 4, create, True), Path("inbound SMS", "Twilio", 4, text, True)]

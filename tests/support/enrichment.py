@@ -116,13 +116,13 @@ def calls(api):
     return [(each["provider"], each["outcome"], each["dollars"]) for each in api.list("enrichment/usage/?ordering=id")]
 
 
-def more_of_the_world(team, world):
+def more_of_the_world(team, world, word):
     """Rows only: with a connection, the walk over every route would call the provider."""
-    found = {"seniority": {"value": "Zebra", "provider": "apollo", "at": "2030-01-01T00:00:00+00:00"}}
+    found = {"seniority": {"value": word, "provider": "apollo", "at": "2030-01-01T00:00:00+00:00"}}
     asked = {"provider": "apollo", "subject": "contact", "outcome": "hit", "contact_id": world["contacts"]}
     with team.scope():
         ContactProfile.objects.create(contact_id=world["contacts"], found=found)
         CompanyProfile.objects.create(company_id=world["companies"])
-        Answer.objects.create(key="ada@example.com", data={"seniority": "Zebra"}, **asked)
+        Answer.objects.create(key="ada@example.com", data={"seniority": word}, **asked)
         Usage.objects.create(month=BudgetMonth.objects.create(month="2020-01-01").month, **asked)
     return {}

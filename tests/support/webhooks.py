@@ -3,9 +3,9 @@ import hashlib
 import hmac
 
 
-def more_of_the_world(team, world):
+def more_of_the_world(team, world, word):
     fake_url = team.api.get(f"connections/{world['connections']}/")["config"]["base_url"]
-    hook = team.api.post("webhooks/", {"url": fake_url, "description": "Zebra hook", "events": ["crm.deal.won"]})
+    hook = team.api.post("webhooks/", {"url": fake_url, "description": f"{word} hook", "events": ["crm.deal.won"]})
     delivery = team.api.post(f"webhooks/{hook['id']}/test/", expect=200)["id"]
     return {"webhooks": hook["id"], "webhook-deliveries": delivery, "deliveries": delivery}
 

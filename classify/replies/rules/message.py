@@ -8,6 +8,7 @@ from classify.replies.rules.spelling import respell
 
 LONGEST = 10_000
 INVISIBLE = re.compile("[\x00\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff\ud800-\udfff]")
+SPACES = re.compile(r"[ \t]+")
 ACCENTS = re.compile("[\u0300-\u036f]")
 QUOTES = str.maketrans("‘’‚‛ʼ`´“”„‟«»", "'''''''\"\"\"\"\"\"")
 # Cyrillic and Greek letters that look like Latin ones.
@@ -39,9 +40,9 @@ class Message:
 
 
 def tidy(text: str) -> str:
-    """Undoes full-width and invisible characters and curly quotes. Of an absurdly long text, keeps both ends."""
+    """Undoes full-width and invisible characters, curly quotes and wide gaps. Of a huge text, keeps both ends."""
     text = INVISIBLE.sub("", _clip(text)).translate(QUOTES)
-    return _clip(unicodedata.normalize("NFKC", text)).strip()
+    return SPACES.sub(" ", _clip(unicodedata.normalize("NFKC", text))).strip()
 
 
 def parse(typed: str) -> Message:

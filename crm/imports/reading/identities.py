@@ -53,7 +53,7 @@ def read_emails(cell: str) -> tuple[list[str], str]:
         if address.lower().startswith(("mailto:", "smtp:")):
             address = unquote(address.partition(":")[2].partition("?")[0])
         try:
-            found.append(values.email(address or part) or "")
+            found.append(values.email(address.strip() or part) or "")
         except ValidationError as error:
             errors.append(error)
             others.append(part)

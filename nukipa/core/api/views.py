@@ -20,8 +20,6 @@ from nukipa.core.keys.models import ApiKey
 from nukipa.core.successors import successor_of
 from nukipa.core.workspaces.models import inside
 
-FILE_ANSWER = {(200, "application/octet-stream"): bytes}
-
 
 def _id_or_text(field: Any) -> values.Cleaner:
     return getattr(field, "target_field", field).to_python
