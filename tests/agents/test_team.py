@@ -274,3 +274,9 @@ def test_a_run_does_no_more_once_its_caller_has_lost_access(api, acme, anthropic
     ask(api) if caller == "key" else runs.start(acme.actor("rep"), {"task": "Help"}).finished()
     run = AgentRun.objects.get()
     assert (len(run.artifacts), "no longer has the access" in run.content) == (made, not made)
+
+
+def test_busy_agents_say_when_to_come_back(api, monkeypatch):
+    monkeypatch.setattr(runs._places, "acquire", lambda timeout: False)
+    response = post(api, RUNS, {"task": "Help"})
+    assert (response.status_code, response["Retry-After"]) == (429, "2")

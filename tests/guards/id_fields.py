@@ -37,7 +37,7 @@ def noting_fields(*parts):
 
     def noting(look_up):
         def noted(self, name, *args, **kwargs):
-            if any(self is vars(request).get(STORED_AS[part]) for request in requests for part in parts):
+            if name and any(self is vars(request).get(STORED_AS[part]) for request in requests for part in parts):
                 names.add(name)
             return look_up(self, name, *args, **kwargs)
 

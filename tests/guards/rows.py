@@ -86,7 +86,7 @@ def _names_of_slots(value, name=""):
     elif isinstance(value, list):
         for item in value:
             yield from _names_of_slots(item, name)
-    elif isinstance(value, str) and SLOT.search(value):
+    elif isinstance(value, str) and any(found not in NOT_IDS for found, _ in SLOT.findall(value)):
         yield name
 
 

@@ -25,6 +25,7 @@ DOCUMENT = {"kind": "usp", "body": "Quick"}
 RULE = {"name": "All", "user_ids": ["{rep}"], "comparison": "is", "priority": 0}
 HOOK = {"url": "{fake}/other", "events": ["crm.contact.created"]}
 SEQUENCE = {"name": "Other", "entry_rules": {"form": ["{form}"]}, "steps": [{"id": "{step~}", "channel": "task"}]}
+STAGES = [{"key": "{first_stage}", "label": "Open"}, {"label": "Won"}, {"label": "Lost"}]
 MAIL = "From: ada@example.com\r\nTo: rep@example.com\r\nSubject: Hello\r\n\r\nTell me more.\r\n"
 
 
@@ -82,7 +83,7 @@ API = table(
     rep("PUT PATCH deals/{deal}/", {"name": "Other"} | LINKS),
     rep("DELETE deals/{deal}/"),
     viewer("GET pipeline/"),
-    admin("PUT pipeline/", {"stages": [{"key": "{first_stage}", "label": "Open"}, {"label": "Won"}, {"label": "Lost"}]}),
+    admin("PUT pipeline/", {"stages": STAGES}),
     filtered(viewer, "GET tasks/", contact="contact", owner="rep"),
     rep("POST tasks/", {"title": "Other", "contact": "{contact}", "owner_user_id": "{rep}"}),
     viewer("GET tasks/{task}/"),
@@ -244,7 +245,8 @@ DEAL_FORM = {"name": "Other", "currency": "EUR", "stage": "won"} | LINKS
 FORM_FORM = {"name": "Other", "button_label": "Go", "success_message": "Thanks"} | formset(
     label="Email", key="email", type="email"
 )
-SEQUENCE_FORM = {"name": "Other", "priority": 0, "form": "{form}"} | formset(id="{step~}", channel="task", delay_hours=1)
+SEQUENCE_FORM = {"name": "Other", "priority": 0, "form": "{form}"}
+SEQUENCE_FORM |= formset(id="{step~}", channel="task", delay_hours=1)
 SEQUENCE_FORM |= {f"max_{name}_percent": 5 for name in ("bounce", "complaint", "opt_out")}
 SCORING_FORM = {"firmographic": 40, "behavioral": 40, "intent": 20, "WARM": 10, "HOT": 20, "SALES_READY": 30}
 SCORING_FORM |= {"half_life_days": 9} | formset(
@@ -263,9 +265,8 @@ DASHBOARD = table(
     viewer("GET /leads/?view={view?}"),
     viewer("GET /leads/rows/"), each_filter(viewer, "GET /leads/rows/"),
     rep("GET POST /leads/new/", NEW),
-    viewer("GET /leads/{contact}/"),
+    filtered(viewer, "GET /leads/{contact}/", owner="rep", company="company", view="view"),
     viewer("GET /leads/{merged_away}/", status=307),
-    viewer("GET /leads/{contact}/?view={view?}"),
     viewer("GET /leads/{contact}/panel/"),
     viewer("GET /leads/{contact}/activities/"),
     rep("POST /leads/{spare}/field/", {"field": "owner_user_id", "value": "{admin}"}),

@@ -16,7 +16,12 @@ def test_every_page_renders_in_an_empty_workspace(acme):
 def test_bad_requests_break_no_page(worlds):
     ours = worlds.ours
     browser, ids = ours.team.browser("admin"), ours.ids_for(ours.callers["admin"])
-    for path in (*(row.filled(ids)[0].partition("?")[0] for row in PAGES.values()), "/login/", "/admin/", "/admin/login/"):
+    for path in (
+        *(row.filled(ids)[0].partition("?")[0] for row in PAGES.values()),
+        "/login/",
+        "/admin/",
+        "/admin/login/",
+    ):
         assert "NUL" in browser.get(path, {"q": "a\x00"}).text
         assert "NUL" in browser.post(path, {"name": "a\x00"}).text
         assert browser.get(path, {"cursor": "WzFd", "ordering": "x"}).status_code < 500

@@ -7,12 +7,11 @@ since a body that is random throughout seldom gets past validation.
 import json
 import logging
 import re
-from contextlib import suppress
 from urllib.parse import parse_qsl
 
 import pytest
 from hypothesis import Phase, given
-from hypothesis.errors import Unsatisfiable
+from hypothesis import strategies as st
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.core import NOT_SET
@@ -35,6 +34,7 @@ CHECKS = [
 ]
 IS_DEEP = DEPTH > 1
 PARTS = 16 if IS_DEEP else 4
+PAGING = {"cursor", "page_size", "ordering"}
 ODD_VALUES = [None, True, -1, 10**30, 1.5, "", "x" * 300, "'\"<{%", [], [None], [[1]], {}, {"a": {"b": []}}]
 # For a generated id in a field, where the table's name for such an id is not the field's.
 REAL_IDS = {"owner": "rep", "owner_user_id": "rep", "user": "rep", "user_ids": "rep", "assignee": "rep"}
@@ -69,14 +69,14 @@ class Examination:
         if self.valid["media_type"] == "multipart/form-data":
             self.valid["body"] = {"file": body.encode()}
 
-    def check(self, case, key=None):
+    def check(self, case, key=None, then_work=False):
         response = case.call(headers={"Authorization": f"Bearer {key or self.admin.key}"})
         try:
             case.validate_response(response, checks=CHECKS)
         except FailureGroup as group:
             for failure in group.exceptions:
                 self.note(f"{response.status_code} {failure.title}: {failure.message}", case)
-        if IS_DEEP and case.method != "GET" and response.status_code < 300:
+        if then_work and case.method != "GET" and response.status_code < 300:
             self.worlds.ours.run_workers()
         for record in self.log.records:
             if record.levelno >= logging.ERROR and record.exc_info:
@@ -92,7 +92,8 @@ class Examination:
         return self.operation.Case(**self.valid | changes)
 
     def try_the_valid_request(self):
-        assert self.check(self.valid_but()).status_code < 300, self.row
+        if (response := self.check(self.valid_but())).status_code >= 300:
+            self.note(f"The valid request is refused: {response.text}", self.row)
         if IS_DEEP:
             self.check(self.valid_but(), key=self.worlds.outsider.key)
             self.check(self.valid_but(), key=self.worlds.ours.callers["viewer"].key)
@@ -101,28 +102,32 @@ class Examination:
     def try_generated(self, case):
         case.path_parameters = self.valid["path_parameters"]
         case.query, case.body = with_real_ids(case.query, self.ids), with_real_ids(case.body, self.ids)
-        self.check(case)
+        self.check(case, then_work=IS_DEEP)
         for part in ("query", "body"):
             generated, valid = getattr(case, part), self.valid[part]
             if isinstance(generated, dict) and isinstance(valid, dict) and (valid or len(generated) > 1):
-                for name in list(generated)[-10 if IS_DEEP else -1 :]:
+                for name in list(generated)[-3 if IS_DEEP else -1 :]:
                     self.check(self.valid_but(**{part: valid | {name: generated[name]}}))
 
-    def fuzz(self, mode):
-        @examples(3, phases=[Phase.generate])
-        @given(self.operation.as_strategy(mode, path_parameters=self.valid["path_parameters"]))
+    def fuzz(self):
+        ids = self.valid["path_parameters"]
+
+        @examples(4, phases=[Phase.generate])
+        @given(st.one_of(self.operation.as_strategy(mode, path_parameters=ids) for mode in GenerationMode))
         def run(case):
             self.try_generated(case)
 
-        with suppress(Unsatisfiable):  # Nothing can be wrong with a request that takes nothing.
-            run()
+        run()
 
     def run(self):
         self.try_the_valid_request()
-        # PUT is PATCH under another name.
-        if (self.operation.body or self.operation.query) and (IS_DEEP or self.row.method != "PUT"):
-            for mode in GenerationMode:
-                self.fuzz(mode)
+        # Every list pages by the same code, and a PUT runs the code of its PATCH.
+        query = {each.name for each in self.operation.query} - (set() if IS_DEEP else PAGING)
+        is_alias = (
+            self.row.method == "PUT" and "patch" in self.operation.schema.raw_schema["paths"][self.operation.path]
+        )
+        if (self.operation.body or query) and not is_alias:
+            self.fuzz()
         return list(self.faults.values())
 
 

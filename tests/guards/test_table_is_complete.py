@@ -52,7 +52,9 @@ def test_a_page_does_nothing_with_a_method_that_is_not_listed(worlds):
                 answer = send(other, admin, target, None)
             changes = worlds.snapshot.take_back()
             assert answer.status == 405 or (method == "POST" and answer.status < 400 and not read), other
-            assert not changes or row.status == 302, other  # Following a notification marks it as read.
+            if changes:  # Then so does its GET: a download is audited, and a notification is marked as read.
+                send(row, admin, target, None)
+                assert row.method == "GET" and worlds.snapshot.take_back(), other
 
 
 def test_it_has_every_tool_action_and_method():

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.xdist_group("guards")
 
 PARTS = {"api": API, "dashboard": DASHBOARD, "public": PUBLIC, "agents": AGENTS}
 # Small enough that each stays far below the time limit of a test.
-CHUNK = 80
+CHUNK = 40
 CHUNKS = {f"{name}-{at}": rows[at : at + CHUNK] for name, rows in PARTS.items() for at in range(0, len(rows), CHUNK)}
 FIRST = set({(row.method, row.route, row.role): row for row in reversed(TABLE)}.values())
 # These know of no workspace in the session, so they have their own words for "not yours".

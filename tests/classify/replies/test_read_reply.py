@@ -117,6 +117,8 @@ def test_what_a_provider_would_not_act_on_is_no_keyword(text):
         ("🖕 to “Want a demo?”", "possible_opt_out"),
         ("Liked “Call me today or reply STOP to opt o…", "responded"),
         ("Thanks for texting Acme Dental, we open at 9. Reply STOP to opt out", "responded"),
+        ("Laughed  at\t“Stop texting me”", "responded"),
+        ("Thanks for texting Acme Dental, we open at 9. Reply  STOP to opt out", "responded"),
         ("", "responded"),
     ],
 )

@@ -205,3 +205,10 @@ def test_the_quick_way_to_read_a_phone_agrees_with_the_library():
                 assert quick == phone_in_region(typed, region), (typed, region)
                 compared += 1
     assert compared > 2000
+
+
+@pytest.mark.parametrize("cell", ["' '", "< >", "( )", "[\t]"])
+def test_a_blank_in_quotes_or_brackets_is_no_email(opened, cell):
+    (row,) = opened(f"Email,First name\n{cell},Ann\n").rows()
+    assert "email" not in row.fields
+    assert "Not a valid email address" in row.rejection
