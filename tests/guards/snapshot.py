@@ -21,16 +21,13 @@ class Snapshot:
         self._stamps_query = " UNION ALL ".join(
             f"SELECT '{table}', count(*), sum(xmin::text::bigint) FROM {table}" for table in self._columns
         )
-        self._note_as_clean()
+        self._clean_at, self._clean_stamps = self._last_write(), self._stamps()
 
     def _last_write(self):
         return self._owner.execute("SELECT pg_current_snapshot()::text").fetchone()
 
     def _stamps(self):
         return set(self._owner.execute(self._stamps_query, prepare=True))
-
-    def _note_as_clean(self):
-        self._clean_at, self._clean_stamps = self._last_write(), self._stamps()
 
     def _written_tables(self):
         if (now := self._last_write()) == self._clean_at:
@@ -51,6 +48,16 @@ class Snapshot:
         self._mend(list(self._columns))
 
     def _mend(self, tables):
+        changed = self._put_back(tables)
+        # Putting a row back may set off a trigger that writes to another table.
+        while (stamps := self._stamps()) != self._clean_stamps:
+            again, self._clean_stamps = {table for table, *_ in stamps - self._clean_stamps}, stamps
+            if not self._put_back(again):
+                break
+        self._clean_at = self._last_write()
+        return "\n".join(sorted(row for row in changed if row.partition(" ")[0] not in BOOKKEEPING))
+
+    def _put_back(self, tables):
         changed = set()
         with self._owner.transaction():  # Foreign keys are checked at its end.
             for table in sorted(tables):
@@ -59,10 +66,5 @@ class Snapshot:
                 new = f"DELETE FROM {table} t WHERE {others(f'kept_{table}')} RETURNING {row}"
                 lost = f"SELECT {columns} FROM kept_{table} t WHERE {others(table)}"
                 for statement in (new, f"INSERT INTO {table} AS t ({columns}) {lost} RETURNING {row}"):
-                    rows = self._owner.execute(statement, prepare=True)
-                    changed ^= {f"{table} {text}" for (text,) in rows if table not in BOOKKEEPING}
-        before = self._clean_stamps
-        self._note_as_clean()
-        if by_triggers := [table for table, *_ in self._clean_stamps - before if table not in tables]:
-            self._mend(by_triggers)
-        return "\n".join(sorted(changed))
+                    changed ^= {f"{table} {text}" for (text,) in self._owner.execute(statement, prepare=True)}
+        return changed

@@ -70,6 +70,8 @@ class Trial:
         return answer
 
     def has_a_probe_for_each_id(self, read, own):
+        if self.row.takes_a_key:  # The API looks up one row through the filters of its list, and they are tried there.
+            read = unlisted(self.row.route.partition("<")[0], read)
         missing = {(self.row.route, name) for name in unlisted(self.row.route, named_like_ids(read))}
         if self.row in FIRST and not self.row.takes_a_key:
             missing |= IdsOffered(self.row.filled(self.ours.ids_for(self.entitled))[0], own.text).found

@@ -34,6 +34,7 @@ from tests.support.texting import FakeTwilio
 from tests.support.world import build_world
 
 ROLES = ("viewer", "rep", "admin")
+FAR_OFF = "2099-01-01T00:00Z"
 AN_ID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 # The table's name for an id, and the world's.
 NAMES = {
@@ -134,14 +135,17 @@ class World:
             f"{settings.BASE_URL}/hooks/{ids['hook_token']}/",
             **{"MessageSid": "SMin", "From": "+12125550197", "To": "+12025550110", "Body": f"{word}, call me"},
         )
+        unknown, waiting = (api.post("messages/", text)["id"] for _ in range(2))
+        Message.objects.filter(pk=unknown).update(status="unknown", provider="twilio", due_at=None)
+        Message.objects.filter(pk=waiting).update(awaits_release=True, due_at=FAR_OFF)
         return {
             "unused_sequence": sequence["id"],
             "slow_sequence": slow,
             "step": sequence["steps"][0]["id"],
             "paused_enrollment": paused,
             "real_call": api.list(f"call-queue/?contact={ids['spare']}")[0]["id"],
-            "unknown_message": api.post("messages/", text)["id"],
-            "waiting_message": api.post("messages/", text)["id"],
+            "unknown_message": unknown,
+            "waiting_message": waiting,
         }
 
     def _add_files(self, api):
@@ -204,13 +208,8 @@ class World:
         return {"my_export": by_key["id"], "my_page_export": by_page["id"], "my_view": view}
 
     def _leave_work_open(self):
-        ids, later = self.ids, {"due_at": "2099-01-01T00:00Z"}
-        Job.objects.filter(pk=ids["job"]).update(status="queued", finished_at=None, **later)
-        unsent = {"sent_at": None, "external_id": ""}
-        Message.objects.filter(pk=ids["unknown_message"]).update(status="unknown", **unsent)
-        Message.objects.filter(pk=ids["waiting_message"]).update(
-            status="pending", awaits_release=True, **unsent, **later
-        )
+        ids = self.ids
+        Job.objects.filter(pk=ids["job"]).update(status="queued", finished_at=None, due_at=FAR_OFF)
         Delivery.objects.filter(pk=ids["delivery"]).update(
             status="failed", event="crm.deal.won", contact_id=ids["contact"]
         )
