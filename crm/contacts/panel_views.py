@@ -18,6 +18,7 @@ from crm.timeline.stories import timeline_page
 from nukipa.core import values
 from nukipa.core.actors import Role
 from nukipa.core.errors import invalid
+from nukipa.core.prepared import with_id
 from nukipa.core.web.access import MemberRequest, member
 from nukipa.core.web.forms import without_field_names
 from nukipa.core.web.responses import changed
@@ -99,7 +100,7 @@ def _custom(contact: Contact) -> list[ShownField]:
 
 
 def panel_context(request: MemberRequest, contact_id: UUID) -> dict[str, Any]:
-    contact = Contact.objects.get(pk=contact_id)
+    contact = with_id(Contact).get(contact_id)
     return {
         "contact": contact,
         "here": contact.get_absolute_url(),
@@ -116,7 +117,7 @@ def panel_context(request: MemberRequest, contact_id: UUID) -> dict[str, Any]:
         "origin": [
             each for each in _shown(contact, ORIGIN) + _keyed("external_ids", contact.external_ids, {}) if each.value
         ],
-        "tag_suggestions": tags.suggestions,
+        "tag_suggestions": tags.suggestions(),
         "timeline": timeline_page(contact.pk),
         "longest_note": services.LONGEST_NOTE,
     }

@@ -1,15 +1,19 @@
 """The base of every tenant table. Its policy and composite foreign keys are added for it."""
 
-from typing import Any, ClassVar, TypeVar
+from collections.abc import Collection
+from typing import Any, ClassVar, Self, TypeVar
 
 from django.conf import settings
 from django.db import models
 from django.db.backends.utils import truncate_name
+from django.db.models.base import ModelState
+from django.db.models.fields.related_descriptors import ForwardManyToOneDescriptor
 from django.db.models.signals import class_prepared
 from django.dispatch import receiver
 from django.utils import timezone
 
 from nukipa.core.ids import new_id
+from nukipa.core.prepared import with_id
 from nukipa.core.tenancy.constraints import SameWorkspace, WorkspacePolicy
 from nukipa.core.tenancy.scope import scoped_workspace_id
 
@@ -35,12 +39,28 @@ class TenantModel(models.Model):
     class Meta:
         abstract = True
 
+    @classmethod
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any], **kwargs: Any) -> Self:
+        """Skips the constructor, which costs more than fetching the row. No model here needs its signals."""
+        row = cls.__new__(cls)
+        row.__dict__.update(zip(field_names, values, strict=True))
+        row._state = ModelState()
+        row._state.adding, row._state.db = False, db
+        return row
+
+
+class PreparedReference(ForwardManyToOneDescriptor):
+    def get_object(self, instance: models.Model) -> Any:
+        return with_id(self.field.related_model).get(getattr(instance, self.field.attname))
+
 
 class TenantForeignKey(models.ForeignKey[Set, Get]):
     """Leads to a row of the same workspace or, if to a user, to a member of it.
 
     It has no index of its own: declare one that starts with the workspace where a query needs it.
     """
+
+    forward_related_accessor_class = PreparedReference
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         kwargs.update(db_constraint=False, db_index=False)
