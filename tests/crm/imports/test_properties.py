@@ -19,7 +19,8 @@ ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32",
 
 names = st.sampled_from(["Ann", "Zoë", "O'Neil", "de la Cruz", "Müller-Lüdenscheidt", "Smith, Jr.", 'Bob "Bo" B', ""])
 # Each starts and ends with a letter: cells are trimmed, and a spreadsheet's guard is taken off their front.
-texts = st.text("ab éß€,;|\t\"'\\", max_size=12).map("a{}z".format)
+# The euro stands apart, as in real text: a code page is told by whether its letters make plausible words.
+texts = st.lists(st.sampled_from([*"ab éß,;|\t\"'\\", " 5 € "]), max_size=12).map("".join).map("a{}z".format)
 people = st.fixed_dictionaries(
     {
         "email": st.integers(0, 5).map("lead{}@example.com".format) | st.just(""),
