@@ -92,7 +92,7 @@ class Examination:
         return self.operation.Case(**self.valid | changes)
 
     def try_the_valid_request(self):
-        if (response := self.check(self.valid_but())).status_code >= 300:
+        if (response := self.check(self.valid_but())).status_code not in (*range(200, 300), self.row.status):
             self.note(f"The valid request is refused: {response.text}", self.row)
         if IS_DEEP:
             self.check(self.valid_but(), key=self.worlds.outsider.key)
