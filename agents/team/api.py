@@ -58,10 +58,15 @@ class RunSerializer(serializers.Serializer):
     approvalId = serializers.UUIDField(allow_null=True)
 
 
+class RunEventSerializer(serializers.Serializer):
+    event = serializers.CharField(help_text="`tool`, `text`, and last `done`, whose data is the run.")
+    data = serializers.CharField(help_text="JSON.")  # type: ignore[assignment]
+
+
 class RunsView(AgentView):
     @extend_schema(
         request=RunRequestSerializer,
-        responses={(200, "application/json"): RunSerializer, (200, "text/event-stream"): str},
+        responses={(200, "application/json"): RunSerializer, (200, "text/event-stream"): RunEventSerializer},
         operation_id="agent_runs_create",
     )
     def post(self, request: Request) -> Any:
