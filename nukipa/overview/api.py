@@ -1,3 +1,5 @@
+from uuid import UUID
+
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -38,8 +40,27 @@ class ReportView(ApiView):
         return self.answer(reports.Report(search.filters_in(request.query_params)).figures())
 
 
+class TodayRowSerializer(serializers.Serializer):
+    id = serializers.UUIDField()
+    contact = serializers.UUIDField(allow_null=True)
+
+
+class TodaySectionSerializer(serializers.Serializer):
+    count = serializers.CharField(help_text="A number, or `99+`.")
+    results = TodayRowSerializer(many=True)
+
+
+class TodaySerializer(serializers.Serializer):
+    calls = TodaySectionSerializer()
+    replies = TodaySectionSerializer()
+    first_responses = TodaySectionSerializer()
+    tasks = TodaySectionSerializer()
+    hot_leads = TodaySectionSerializer()
+    approvals = TodaySectionSerializer()
+
+
 class TodayView(ApiView):
-    @extend_schema(parameters=[OpenApiParameter("user", str)], responses=dict)
+    @extend_schema(parameters=[OpenApiParameter("user", UUID)], responses=TodaySerializer)
     def get(self, request: Request) -> Response:
         """The home page's sections, each with a count and the ids at its top. Without `user`, the team's."""
         user_id = values.clean_field("user", request.query_params.get("user"), member_id)

@@ -11,12 +11,15 @@ const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const stale = new Set();
 const fetching = new Set();
 let edits = 0;
+let answerMs = 0;
 
 async function load(id) {
   const region = document.getElementById(id);
   if (!region) return;
   const editsBefore = edits;
+  const asked = performance.now();
   const response = await fetch(region.dataset.src ?? location.href, { headers });
+  answerMs = performance.now() - asked;
   if (response.status === 401) location.reload();
   if (response.status >= 500) throw new Error(response.statusText);
   if (!response.ok) return;
@@ -34,10 +37,9 @@ async function catchUp(id) {
   fetching.add(id);
   while (!document.hidden && stale.delete(id)) {
     try {
-      const started = performance.now();
       await load(id);
       // A busy server answers slowly, and so is asked less often.
-      await pause(Math.max(SHORTEST_REST_MS, performance.now() - started));
+      await pause(Math.max(SHORTEST_REST_MS, answerMs));
     } catch {
       stale.add(id);
       await pause(RETRY_MS);

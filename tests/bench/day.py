@@ -1,9 +1,8 @@
 """A day's load, projected from a sample of each kind of work, while a rep keeps loading the lead list."""
 
+import multiprocessing
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from threading import Event
 
 from tests.bench.latency import p95
 from tests.bench.site import say
@@ -18,21 +17,25 @@ MOST_MINUTES, MOST_SLOWDOWN = 60, 3
 PATIENCE = 900
 
 
+def _watch(client, is_over, results):
+    samples = []
+    while not is_over.wait(0.1):
+        samples.append(client.get("/leads/").seconds)
+    results.put(samples)
+
+
 @contextmanager
 def _watching_the_list(site):
-    client, is_over, samples = site.dashboard(), Event(), []
-
-    def watch():
-        while not is_over.wait(0.1):
-            samples.append(client.get("/leads/").seconds)
-
-    with ThreadPoolExecutor(1) as pool:
-        watching = pool.submit(watch)
-        try:
-            yield samples
-        finally:
-            is_over.set()
-    watching.result()
+    """From a process of its own, or the fakes in this one would count as the server's slowness."""
+    forking = multiprocessing.get_context("fork")
+    is_over, results, samples = forking.Event(), forking.Queue(), []
+    watcher = forking.Process(target=_watch, args=[site.dashboard(), is_over, results], daemon=True)
+    watcher.start()
+    try:
+        yield samples
+    finally:
+        is_over.set()
+    samples += results.get(timeout=60)
 
 
 def _finished(site, job_id):

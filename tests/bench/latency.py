@@ -1,4 +1,4 @@
-"""How soon things are seen while a form takes 20 new leads a second."""
+"""How soon things are seen while a form takes 20 new leads a second. Each time starts as its request is sent."""
 
 import math
 import secrets
@@ -91,7 +91,7 @@ def measure_latency(site):
         name, sent_at = f"{run}-{number}", time.time()
         lead = {"first_name": name, "email": f"{name}@example.com", "message": "What would 40 vans cost?"}
         client.call("POST", submit_url, lead)
-        return name, sent_at, time.time()
+        return name, sent_at
 
     def view_a_page(client, number):
         lead, sent_at = known[number], time.time()
@@ -109,12 +109,12 @@ def measure_latency(site):
         page.wait_for_function("name => name in arrivals", arg=submitted[-1][0])
         arrivals = page.evaluate("arrivals")
         page.close()
-        ids = {name: site.team.get(f"contacts/?email={name}@example.com")["results"][0]["id"] for name, *_ in submitted}
+        ids = {name: site.team.get(f"contacts/?email={name}@example.com")["results"][0]["id"] for name, _ in submitted}
         samples = {
-            "created_to_scored": [_seconds_until_scored(site, heard, ids[name], at) for name, at, _ in submitted],
+            "created_to_scored": [_seconds_until_scored(site, heard, ids[name], at) for name, at in submitted],
             "activity_to_rescored": [_seconds_until_scored(site, heard, *each) for each in viewing.result()],
             # A lead that never stood on the first page counts as never seen.
-            "commit_to_browser": [arrivals.get(name, math.inf) / 1000 - at for name, _, at in submitted],
+            "commit_to_browser": [arrivals.get(name, math.inf) / 1000 - at for name, at in submitted],
         }
     figures = {name: round(1000 * min(p95(seconds), SECONDS)) for name, seconds in samples.items()}
     return [

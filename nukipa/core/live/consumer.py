@@ -12,8 +12,8 @@ from django.conf import settings
 from django.db import Error as DatabaseError
 from redis import RedisError
 
-from nukipa.core.ids import parse_id
-from nukipa.core.live.announcements import group_of
+from nukipa.core.ids import new_token, parse_id
+from nukipa.core.live.announcements import EVERYTHING, group_of
 from nukipa.core.workspaces.services import workspace_ids_of
 
 CHECK_EVERY_SECONDS = 25
@@ -24,6 +24,7 @@ class LiveConsumer(AsyncWebsocketConsumer):
     """Serves /live/WORKSPACE_ID/ to that workspace's signed-in members, on pages of this site."""
 
     workspace_id: UUID | None = None
+    broker_lifetime: bytes | None = None
     watchdog: asyncio.Task[None] | None = None
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
@@ -70,6 +71,12 @@ class LiveConsumer(AsyncWebsocketConsumer):
     async def _subscribe(self) -> None:
         assert self.workspace_id
         await self.channel_layer.group_add(group_of(self.workspace_id), self.channel_name)
+        # A broker that was emptied has forgotten us without hanging up, and then has lost this mark too.
+        broker, name = self.channel_layer.connection(0), f"{settings.REDIS_PREFIX}:lifetime"
+        await broker.set(name, new_token(), nx=True)
+        before, self.broker_lifetime = self.broker_lifetime, await broker.get(name)
+        if before not in (None, self.broker_lifetime):
+            await self.send(EVERYTHING)
 
     async def _watch(self) -> None:
         with suppress(RedisError, DatabaseError):

@@ -1,4 +1,3 @@
-import os
 from argparse import ArgumentParser
 from typing import Any
 
@@ -7,6 +6,7 @@ from django.core.management import BaseCommand
 from nukipa.celery import app
 from nukipa.core.work import THREADS, Queue
 from nukipa.runtime import presence
+from nukipa.runtime.processes import lower_priority
 
 # On a busy machine, pages come first, and then what a rep is waiting to see.
 NICENESS = {Queue.QUICK: 0, Queue.OUTSIDE: 5, Queue.BULK: 10}
@@ -20,7 +20,7 @@ class Command(BaseCommand):
         parser.add_argument("--queue", required=True, choices=Queue.values)
 
     def handle(self, *args: Any, queue: str, **options: Any) -> None:
-        os.nice(NICENESS[Queue(queue)])
+        lower_priority(NICENESS[Queue(queue)])
         presence.serve_as(presence.worker(queue))
         app.start(
             [
