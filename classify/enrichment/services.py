@@ -11,7 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from classify.enrichment import budget, filling, providers, waterfall
-from classify.enrichment.adapters.base import Result
+from classify.enrichment.adapters.base import Data, Result
 from classify.enrichment.cache import Question
 from classify.enrichment.eligibility import Dropped, why_not
 from classify.enrichment.models import Subject
@@ -73,7 +73,7 @@ def load(contact_id: UUID, skips_spam: bool) -> Contact:
 def _questions(contact: Contact, not_before: datetime | None) -> list[Question]:
     questions = []
     if contact.email:
-        found = next((each.found for each in filling.of_contact(contact.pk)), {})
+        found: Data = next((each.found for each in filling.of_contact(contact.pk)), {})
         questions.append(Question(Subject.CONTACT, contact.email, partial(filling.is_open, contact, found), not_before))
         questions.append(Question(Subject.EMAIL, contact.email, not_before=not_before))
     company = contact.company

@@ -1,3 +1,4 @@
+from django.contrib.postgres.indexes import GinIndex
 from django.db import models
 from django.utils import timezone
 
@@ -21,7 +22,11 @@ class Company(TenantModel):
             models.UniqueConstraint(name="company_domain_once", fields=["workspace", "domain"]),
             models.CheckConstraint(name="company_domain_lower", condition=~models.Q(domain__regex="[A-Z]|^$")),
         ]
-        indexes = [models.Index(name="company_by_name", fields=["workspace", "name_key", "id"])]
+        indexes = [
+            models.Index(name="company_by_name", fields=["workspace", "name_key", "id"]),
+            # Only company_candidates() can use it, since it runs as the owner.
+            GinIndex(name="company_search", fields=["name_key", "domain"], opclasses=["gin_trgm_ops"] * 2),
+        ]
 
     def __str__(self) -> str:
         return self.name

@@ -4,7 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
@@ -18,9 +18,10 @@ from nukipa.core.events.services import publish
 from nukipa.core.live.announcements import announce
 from nukipa.core.prepared import with_id
 from nukipa.core.tenancy.bulk import insert_all
-from nukipa.core.tenancy.scope import lock_name
+from nukipa.core.tenancy.scope import lock_name, resolve
 
 LARGEST_SIZE = 100_000_000
+SHORTEST_INDEXED, FEW = 3, 500
 
 
 def clean_domain(value: Any) -> str | None:
@@ -136,6 +137,10 @@ def delete_unused_imports(import_id: UUID) -> None:
 
 
 def search_companies(query: str) -> QuerySet[Company]:
-    key = values.fold(query)
-    everything = Company.objects.all()
+    """Where few match, the index finds them. Where many do, a walk by name soon fills a page."""
+    key, everything = values.fold(query), Company.objects.all()
+    if len(key) >= SHORTEST_INDEXED:
+        ids = resolve("company_candidates", f"%{connection.ops.prep_for_like_query(key)}%", FEW + 1)
+        if len(ids) <= FEW:
+            return everything.filter(pk__any=ids)
     return everything.filter(Q(name_key__contains=key) | Q(domain__contains=key)) if key else everything

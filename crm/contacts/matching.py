@@ -34,7 +34,7 @@ def match(terms: list[str], also: Sequence[UUID], tags: list[str], custom: list[
     """Those in `also` count as having the terms. Each list in `custom` holds alternatives."""
     if not (terms or tags or custom):
         return Match(Q())
-    arguments = [terms, list(also), tags, json.dumps(custom), LONG_LIST]
+    arguments: list[Any] = [terms, list(also), tags, json.dumps(custom), LONG_LIST]
     with connection.cursor() as cursor:
         cursor.execute(
             f"SELECT cardinality(ids), ids::text FROM contact_candidates({ARGUMENTS}, %s) AS ids", [*arguments, FEW + 1]

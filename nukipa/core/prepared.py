@@ -51,7 +51,8 @@ class _Select:
         if self._shape is ModelIterable:
             assert not rows.query.annotation_select
             self._names = [columns[each].target.attname for each in compiler.klass_info["select_fields"]]
-            self._related = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)
+            # The stubs describe a later Django.
+            self._related = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
 
     def read(self, rows: Any) -> list[Any]:
         rows = self._compiler.apply_converters(rows, self._converters)

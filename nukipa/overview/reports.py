@@ -7,10 +7,10 @@ from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count, F, Q, QuerySet
 
 from crm.contacts import search
-from crm.contacts.models import Contact, Stage, Tier
+from crm.contacts.models import Stage, Tier
 from crm.deals import pipeline
 from crm.deals.models import Deal
 from crm.routing.responses import WAITS
@@ -21,6 +21,7 @@ from nurture.sequences.models import Enrollment, Sequence
 SCOPE = ("created_from", "created_to", "owner")
 LONGEST_CHART = 10
 ALSO_ARCHIVED = {"archived": ["any"]}
+COUNTED = {"all": Q(), **OUTCOMES}
 NO_SPAM = {"is_spam": ["false"]}
 
 
@@ -83,12 +84,13 @@ class Report:
     def _sequences(self) -> list[Bar]:
         """By when the lead was enrolled, since a sequence is often for leads who came long before."""
         scope = {name.replace("created", "enrolled"): given for name, given in self._scope.items()}
-        owned: QuerySet[Contact] = Contact.objects.filter(search.condition_on("owner", scope.get("owner", [])))
         enrollments = Enrollment.objects.filter(enrolled_within(scope))
-        enrollments = enrollments.filter(contact__in=owned) if "owner" in scope else enrollments
-        leads, names = _leads_by_sequence(enrollments), dict(Sequence.objects.values_list("pk", "name"))
-        # Asked apart, each outcome is read from its own few rows.
-        outcomes = {name: _leads_by_sequence(enrollments.filter(each)) for name, each in OUTCOMES.items() if leads}
+        if "owner" in scope:
+            owned = enrollments.alias(owner_user_id=F("contact__owner_user_id"))
+            outcomes = _counted_together(owned.filter(search.condition_on("owner", scope["owner"])))
+        else:
+            outcomes = _counted_apart(enrollments)
+        leads, names = outcomes["all"], dict(Sequence.objects.values_list("pk", "name"))
         bars = []
         for pk in sorted(leads, key=lambda pk: (-leads[pk], pk))[:LONGEST_CHART]:
             link = f"/leads/?{urlencode(scope | ALSO_ARCHIVED | {'sequence': pk}, doseq=True)}"
@@ -114,5 +116,14 @@ def _or(blank: str) -> Callable[[str], str]:
     return lambda key: blank if key == search.NONE else key
 
 
-def _leads_by_sequence(enrollments: QuerySet[Enrollment]) -> Counter[UUID]:
-    return Counter(dict(enrollments.values_list("sequence_id").annotate(Count("contact_id", distinct=True))))
+def _counted_apart(enrollments: QuerySet[Enrollment]) -> dict[str, Counter[UUID]]:
+    """Leads by outcome and sequence. Each outcome is read from its own few rows."""
+    leads = enrollments.values_list("sequence_id").annotate(Count("contact_id", distinct=True))
+    return {name: Counter(dict(leads.filter(condition))) for name, condition in COUNTED.items()}
+
+
+def _counted_together(enrollments: QuerySet[Enrollment]) -> dict[str, Counter[UUID]]:
+    """The same in one pass, for where each enrolment's lead must be looked up anyway."""
+    counts = {f"{name}_leads": Count("contact_id", distinct=True, filter=each) for name, each in COUNTED.items()}
+    rows: list[Any] = list(enrollments.values("sequence_id").annotate(**counts))
+    return {name: Counter({row["sequence_id"]: row[f"{name}_leads"] for row in rows}) for name in COUNTED}

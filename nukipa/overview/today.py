@@ -43,8 +43,9 @@ class Section:
 
 def section(build: Callable[Arguments, QuerySet[Any]]) -> Callable[Arguments, Section]:
     """Makes a section of a query that can be prepared. Counting keeps the order, and so its index."""
-    first = prepared(wraps(build)(lambda *given: build(*given)[: SHOWN + 1]))
-    counted = prepared(wraps(build)(lambda *given: build(*given).values_list(Value(1))[: MOST_COUNTED + 1]))
+    query: Callable[..., QuerySet[Any]] = build
+    first = prepared(wraps(query)(lambda *given: query(*given)[: SHOWN + 1]))
+    counted = prepared(wraps(query)(lambda *given: query(*given).values_list(Value(1))[: MOST_COUNTED + 1]))
 
     def read(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Section:
         rows = first(*args)

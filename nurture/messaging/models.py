@@ -92,6 +92,9 @@ class Message(TenantModel):
             models.Index(name="message_by_time", fields=["workspace", "id"]),
             models.Index(name="message_by_contact", fields=["workspace", "contact", "id"]),
             models.Index(name="message_by_enrollment", fields=["workspace", "enrollment"]),
+            models.Index(
+                name="message_replied", fields=["workspace", "enrollment"], condition=models.Q(replied_at__isnull=False)
+            ),
             models.Index(name="message_by_sequence", fields=["workspace", "sequence", "id"]),
             models.Index(name="message_by_status", fields=["workspace", "status", "id"]),
             models.Index(name="message_by_external_id", fields=["workspace", "external_id"]),

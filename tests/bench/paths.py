@@ -96,6 +96,7 @@ def _pages(site):
         ("call queue", "dashboard", 5, dashboard, "/calls/"),
         ("call queue", "API", 5, api, "/api/v1/call-queue/"),
         ("reports", "last 90 days", 50, dashboard, "/reports/"),
+        ("reports", "one owner", 50, dashboard, "/reports/?owner=me"),
         ("reports", "all time", 50, api, "/api/v1/reports/"),
     ):
         yield Path(group, name, most, lambda client=client, address=address: client.get(address))

@@ -1,3 +1,8 @@
+import pytest
+
+from crm.companies import services
+
+
 def test_company_name_links_creates_clears_or_does_nothing(api):
     company = api.post("companies/", {"name": "Müller & Söhne"})
     contact = api.contact(company_name=" MÜLLER &  söhne")
@@ -36,3 +41,13 @@ def test_companies_in_the_dashboard(acme, api):
     assert api.list("companies/?q=NORTH")[0]["size"] == 40
     browser.post(f"{page}delete/")
     assert api.list("companies/") == []
+
+
+@pytest.mark.parametrize("few", [0, 500])
+def test_search_finds_any_part_of_a_name_or_domain_and_only_ours(api, rival, monkeypatch, few):
+    monkeypatch.setattr(services, "FEW", few)
+    rival.api.post("companies/", {"name": "Harbour Cotton"})
+    api.post("companies/", {"name": "100% Cotton"})
+    api.post("companies/", {"name": "1000 Coats", "domain": "harbour.example"})
+    found = {"OTTO": ["100% Cotton"], "00%": ["100% Cotton"], "arbou": ["1000 Coats"], "oa": ["1000 Coats"], "0_ ": []}
+    assert {text: [each.name for each in services.search_companies(text)] for text in found} == found

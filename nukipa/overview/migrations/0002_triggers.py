@@ -1,5 +1,6 @@
 from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 from django.db import migrations
 
@@ -63,7 +64,7 @@ def triggers(table: str, changes: dict[str, str], measures: str, watched: tuple[
         # By row, so that the many updates which change nothing counted cost nothing.
         "update": f"FOR EACH ROW WHEN (({before}) IS DISTINCT FROM ({after}))",
     }
-    statements = []
+    statements: list[Any] = []
     for event, leads in changes.items():
         statements += [
             # The plan is kept, so one that is made while a table is tiny must not scan it.

@@ -16,7 +16,7 @@ from nurture.messaging.models import Message
 from nurture.messaging.transports import NotSent, Refused, raise_for_status
 
 TIMEOUT_SECONDS = 25
-# It says that anymail's authors no longer test against SendGrid. docs/integrations.md passes that on.
+# It says that anymail's authors no longer test against SendGrid. docs/reference/providers.md passes that on.
 warnings.filterwarnings("ignore", category=exceptions.AnymailNotSupportedWarning)
 
 
