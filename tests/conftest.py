@@ -10,6 +10,7 @@ import django
 import pytest
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
+from hypothesis.internal.conjecture import providers
 
 for name in list(os.environ):
     if re.match("NUKIPA_|ANTHROPIC_|CRM_|DATABASE_URL|REDIS_URL|EMAIL_URL|DJANGO_", name):
@@ -24,6 +25,8 @@ hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 hypothesis_settings.load_profile("seeded")
+# Hypothesis also draws on the literals of whatever is imported by then, which differs from run to run.
+providers._get_local_constants = lambda: providers._local_constants
 
 pytest_plugins = [
     "tests.support.database",

@@ -39,7 +39,7 @@ def queries_of(action):
 @pytest.mark.parametrize("size", [8, 16])
 def test_reads(acme, api, twilio, size):
     add_leads(30 * size)
-    lead = api.contact(phone=THEIRS)["id"]
+    lead = api.contact(phone=THEIRS, owner_user_id=str(acme.users["rep"].pk))["id"]
     for number in range(size):
         twilio.text("Call me today", sender=f"+130255501{number:02}")
         api.post(f"contacts/{lead}/notes/", {"text": "Rang"})

@@ -54,5 +54,6 @@ def spell_value(value: Any) -> str:
 
 
 def spell_tags(tags: list[str]) -> str:
-    is_plain = not any(TAG_SEPARATOR.search(tag) or FRAGILE.search(tag) or tag.startswith(("[", '"')) for tag in tags)
+    misread_starts = ("[", '"', "* ")  # The last is how Google's own groups start, which an import leaves out.
+    is_plain = not any(TAG_SEPARATOR.search(t) or FRAGILE.search(t) or t.startswith(misread_starts) for t in tags)
     return ", ".join(tags) if is_plain else as_json(tags)

@@ -67,6 +67,7 @@ def _bare_copy(owner: Connection, folder: Path) -> float:
         ):
             out.writelines(rows)
     owner.execute(f"TRUNCATE {', '.join(FINISHED)} CASCADE")
+    owner.execute("ALTER TABLE contacts_contact DISABLE TRIGGER USER")  # The reports' tallies are the import's cost.
     started = time.perf_counter()
     for table in FINISHED:
         with (

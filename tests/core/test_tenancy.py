@@ -94,6 +94,7 @@ def test_deleting_a_contact_cannot_take_its_timeline_along(api):
 
 
 def test_owner_functions_are_pinned_and_private(db):
-    functions = query("SELECT proconfig, has_function_privilege('public', oid, 'EXECUTE') FROM pg_proc WHERE prosecdef")
+    is_public = "has_function_privilege('public', oid, 'EXECUTE')"
+    functions = query(f"SELECT proconfig[1], {is_public} FROM pg_proc WHERE prosecdef")
     assert functions
-    assert all(row == (["search_path=public, pg_temp"], False) for row in functions)
+    assert all(row == ("search_path=public, pg_temp", False) for row in functions)

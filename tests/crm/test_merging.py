@@ -5,7 +5,7 @@ import pytest
 from django.db import ProgrammingError, connection, transaction
 from django.utils import timezone
 
-from crm.contacts import search
+from crm.contacts import matching
 from crm.contacts.models import ERASED, ERASED_DOMAIN, Contact
 from crm.duplicates import finding
 from crm.timeline.models import Activity
@@ -225,7 +225,7 @@ def test_a_namesake_is_found_in_a_large_company(api, monkeypatch):
 
 @pytest.mark.parametrize("few", [1000, 1])
 def test_search_finds_a_part_of_a_second_address(api, ada, twin, monkeypatch, few):
-    monkeypatch.setattr(search, "FEW", few)
+    monkeypatch.setattr(matching, "FEW", few)
     others = [api.contact(f"{n}@work.example", tags=["c"])["id"] for n in range(2)]
     merge(api, ada, twin)
     for query, expected in {

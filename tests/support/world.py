@@ -1,5 +1,7 @@
 """One of everything in a workspace, and a list of every route."""
 
+import re
+
 from django.urls import URLResolver, get_resolver
 
 from crm.capture.models import HeldSubmission
@@ -94,3 +96,7 @@ def all_routes(resolver=None, prefix=""):
             yield from all_routes(entry, prefix + str(entry.pattern))
         else:
             yield f"/{prefix}{entry.pattern}", entry.callback
+
+
+def filled(route, world):
+    return re.sub(r"([\w-]+)/<uuid:\w+>", lambda match: f"{match[1]}/{world[match[1]]}", route)

@@ -25,6 +25,7 @@ class LiveConsumer(AsyncWebsocketConsumer):
 
     workspace_id: UUID | None = None
     broker_lifetime: bytes | None = None
+    second_cancel: asyncio.TimerHandle | None = None
     watchdog: asyncio.Task[None] | None = None
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
@@ -33,8 +34,8 @@ class LiveConsumer(AsyncWebsocketConsumer):
             try:
                 await super().__call__(scope, receive, send)
             finally:
-                if self.watchdog:
-                    self.watchdog.cancel()
+                for pending in filter(None, (self.watchdog, self.second_cancel)):
+                    pending.cancel()
 
     async def connect(self) -> None:
         self.workspace_id = parse_id(self.scope["path"].removeprefix("/live/").removesuffix("/"))
@@ -46,6 +47,12 @@ class LiveConsumer(AsyncWebsocketConsumer):
         self.watchdog = asyncio.create_task(self._watch())
 
     async def disconnect(self, code: int) -> None:
+        await self._unsubscribe()
+        # On Python 3.11 the layer's reader can miss its cancellation, and would then wait for ever.
+        if own_task := asyncio.current_task():
+            self.second_cancel = asyncio.get_running_loop().call_later(1, own_task.cancel)
+
+    async def _unsubscribe(self) -> None:
         if self.watchdog and self.workspace_id:
             await self.channel_layer.group_discard(group_of(self.workspace_id), self.channel_name)
 

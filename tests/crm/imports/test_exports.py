@@ -131,3 +131,8 @@ def test_xlsx_refuses_more_rows_than_a_sheet_holds(monkeypatch):
     monkeypatch.setattr(writers, "XLSX_MOST_CONTACTS", 1)
     with pytest.raises(ValidationError, match="at most 1 contacts"):
         export("xlsx", [FORMULAS] * 2)
+
+
+def test_a_tag_named_like_one_of_googles_groups_reads_back(opened):
+    (row,) = opened(export("csv", [{"email": "ann@example.com", "tags": ["* starred"]}])).rows()
+    assert row.fields["tags"] == ["* starred"]
