@@ -76,9 +76,9 @@ def test_writes_and_the_work_that_follows(api, twilio, smtp, visitor):
     assert counts == {
         "idle sweep": 11,
         "create a contact": 14,
-        "score it": 48,
+        "score it": 49,
         "form": 22,
-        "score and match it": 67,
+        "score and match it": 69,
         "enrol": 15,
         "send its email": 84,
         "inbound SMS": 27,

@@ -1,7 +1,11 @@
 from typing import Any
+from uuid import UUID
+
+from django.db.models import QuerySet
 
 from classify.scoring import batches, services
-from crm.contacts.models import Tier
+from crm.contacts.models import Contact, Tier
+from crm.contacts.services import lock_contacts
 from crm.imports.steps import SOURCE as IMPORT
 from crm.imports.steps import Batch, import_step
 from crm.timeline.kinds import Story, activity_kind, kinds
@@ -10,6 +14,7 @@ from nukipa.core.events.models import Event
 from nukipa.core.events.services import at_once, later
 from nukipa.core.jobs.schedule import every_night
 from nukipa.core.jobs.services import enqueue, job_kind
+from nukipa.core.prepared import prepared
 from nukipa.core.work import Queue
 
 SCORED_TOGETHER = 50
@@ -28,9 +33,22 @@ def _can_move_score(event: Event) -> bool:
     return kind in CHANGE_ATTRIBUTES or kinds[kind].signal is not None
 
 
+@prepared
+def _lock_the_free(contact_ids: list[UUID | None]) -> QuerySet[Contact, UUID]:
+    free = Contact.objects.filter(pk__any=contact_ids).select_for_update(skip_locked=True, no_key=True)
+    return free.values_list("pk", flat=True)
+
+
+def _with_free_contacts(events: list[Event]) -> list[Event]:
+    locked = set(_lock_the_free([each.contact_id for each in events])) if events else set()
+    return [each for each in events if each.contact_id in locked]
+
+
 @later("score", "crm.activity.logged", when=_can_move_score)
 def score_contact(event: Event) -> None:
-    events = [event, *take_followers(event, "score", SCORED_TOGETHER)]
+    """It waits for one contact only, and before it holds any other."""
+    lock_contacts([event.payload["contact_id"]])
+    events = [event, *take_followers(event, "score", SCORED_TOGETHER, _with_free_contacts)]
     services.rescore([each.contact_id for each in events if each.contact_id])
 
 

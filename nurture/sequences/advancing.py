@@ -9,15 +9,17 @@ from django.utils import timezone
 
 from crm.contacts.models import Contact
 from crm.tasks.services import add_task
+from crm.timeline.services import Entry, record
 from nukipa.core.actors import Actor
 from nukipa.core.events.services import publish
 from nukipa.core.live.announcements import announce
 from nukipa.core.prepared import prepared
 from nukipa.core.tenancy.bulk import update_rows
 from nukipa.core.work import Queue, wake
+from nukipa.core.workspaces.models import current_workspace
 from nurture.messaging import gate, outcomes, services, setbacks
 from nurture.messaging.email.composing import reply_subject
-from nurture.messaging.models import Channel, Message, MessageStatus, Origin
+from nurture.messaging.models import NOT_KNOWN_SENT, Channel, Message, MessageStatus, Origin
 from nurture.sequences import enrolling
 from nurture.sequences.merge_fields import render
 from nurture.sequences.models import Enrollment, EnrollmentStatus, Sequence, Step, StepChannel
@@ -112,6 +114,10 @@ def finish_step(enrollment: Enrollment, contact: Contact, step: Step) -> None:
 
 
 def go_on_after(message: Message, enrollment: Enrollment, contact: Contact, step: Step) -> None:
+    dropped_before = current_workspace().drops_messages_before
+    is_unsent = message.status in NOT_KNOWN_SENT and message.attempt == 1
+    if is_unsent and dropped_before and message.created_at < dropped_before:
+        _pass_over_what_may_have_gone(enrollment, contact, step, dropped_before)
     if message.claimed_at or not _is_outdated(message, step):
         finish_step(enrollment, contact, step)
     elif message.attempt == 1:
@@ -119,6 +125,23 @@ def go_on_after(message: Message, enrollment: Enrollment, contact: Contact, step
         Message.objects.filter(pk=message.pk).update(is_dismissed=True)
         if enrollment.is_live and schedule(enrollment, contact):
             wake(Queue.QUICK)
+
+
+def _pass_over_what_may_have_gone(enrollment: Enrollment, contact: Contact, step: Step, until: datetime) -> None:
+    """After a restore: the installation that went on from the backup may have sent the later steps too."""
+    backup_taken_at = current_workspace().backup_taken_at
+    if not (enrollment.is_live and backup_taken_at and enrollment.created_at <= backup_taken_at):
+        return
+    earliest = enrollment.last_step_at + step.delay
+    for later in enrollment.sequence.live_steps():
+        if later.pk in (*enrollment.done_steps, step.pk):
+            continue
+        earliest += later.delay
+        if earliest <= until and later.is_message:
+            enrollment.done_steps = [*enrollment.done_steps, later.pk]
+            reason = f"Step {later.number} may have been sent before Nukipa was restored, so it is left out."
+            body = {"channel": later.channel, "status": MessageStatus.BLOCKED.value, "reason": reason}
+            record(actor_for(enrollment.sequence), [Entry(contact, "message_not_sent", body)])
 
 
 def _is_outdated(message: Message, step: Step) -> bool:

@@ -39,7 +39,7 @@ async function catchUp(id) {
     try {
       await load(id);
       // A busy server answers slowly, and so is asked less often.
-      await pause(Math.max(SHORTEST_REST_MS, answerMs));
+      await pause(Math.min(Math.max(SHORTEST_REST_MS, answerMs), RETRY_MS));
     } catch {
       stale.add(id);
       await pause(RETRY_MS);

@@ -13,7 +13,8 @@ function update() {
   if (head) Object.assign(head, { checked: count > 0 && count === ticks().length, indeterminate: count > 0 && count < ticks().length });
   if (!head?.checked) everyone.checked = false;
   bar.hidden = !count;
-  const { count: matching, isPaged } = one("#rows").dataset;
+  const { count: roughly, isPaged } = one("#rows").dataset;
+  const matching = one("#lead-count")?.dataset.exact ?? roughly;
   everyone.parentElement.hidden = !(head?.checked && isPaged);
   one("#bulk-matching").textContent = matching;
   one("#bulk-count").textContent = `${everyone.checked ? matching : count} selected`;
@@ -24,6 +25,8 @@ function update() {
 
 on("change", "#tick-all", (head) => ticks().forEach((tick) => (tick.checked = head.checked)));
 on("change", "#rows, #bulk", update);
+// Nobody should act on "50+" leads that are 200,000.
+on("change", "#tick-all", (head) => head.checked && one("#lead-count a")?.click());
 on("htmx:afterSwap", "#rows", update);
 document.addEventListener("refreshed", update);
 on("saved", "#bulk", () => {

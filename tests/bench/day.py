@@ -1,6 +1,7 @@
 """A day's load, projected from a sample of each kind of work, while a rep keeps loading the lead list."""
 
 import multiprocessing
+import secrets
 import time
 from contextlib import contextmanager
 
@@ -12,7 +13,7 @@ from tests.support.outreach import ANY_HOUR, email_step, smtp_connection
 from tests.support.processes import eventually
 
 A_DAY = {"score calculations": 500_000, "sequence emails": 50_000, "enrichments": 10_000}
-EMAILS, ENRICHMENTS, QUIET_SECONDS = 800, 400, 10
+SCORES, EMAILS, ENRICHMENTS, QUIET_SECONDS = 10_000, 800, 400, 10
 MOST_MINUTES, MOST_SLOWDOWN = 60, 3
 PATIENCE = 900
 
@@ -47,7 +48,7 @@ def _finished(site, job_id):
 
 def _run_approved(site, asked):
     approval = site.team.post(f"approvals/{asked['approval_id']}/approve/")
-    return approval["count"], eventually(lambda: _finished(site, approval["job_id"]), PATIENCE)
+    return eventually(lambda: _finished(site, approval["job_id"]), PATIENCE)
 
 
 def _some_leads(site, query, count):
@@ -59,8 +60,16 @@ def _some_leads(site, query, count):
 
 
 def _scoring(site):
-    asked = site.team.post("scoring/recalculate/", {"filters": {"stage": "customer"}})
-    return lambda: _run_approved(site, asked)[0]
+    """As activity brings it about, with an event for each lead. Making those, by tagging the leads, counts too."""
+    action = {"action": "tag", "value": secrets.token_hex(4), "ids": _some_leads(site, "stage=lead", SCORES)}
+
+    def score():
+        job_id = site.team.post("contacts/bulk/", action)["job_id"]
+        tagged = eventually(lambda: _finished(site, job_id), PATIENCE)["result"]["changed"]
+        eventually(lambda: not site.team.get("status/")["queues"][0]["due"], PATIENCE)
+        return tagged
+
+    return score
 
 
 def _emails(site, mailbox):
@@ -83,7 +92,7 @@ def _emails(site, mailbox):
 def _enrichments(site):
     site.connect({"provider": "apollo", "credentials": {"api_key": enrichment.KEY}, "config": {"cost_per_lookup": 0}})
     asked = site.team.post("enrichment/bulk/", {"ids": _some_leads(site, "stage=sql", ENRICHMENTS), "refresh": True})
-    return lambda: _run_approved(site, asked)[1]["result"]["enriched"]
+    return lambda: _run_approved(site, asked)["result"]["enriched"]
 
 
 def measure_day(site):

@@ -62,17 +62,18 @@ class Announcements:
             for topic in message.split():
                 self._heard.setdefault(topic, []).append(time.time())
 
-    def first_after(self, contact_id, moment):
-        return min(each for each in self._heard[f"contact:{contact_id}"] if each >= moment)
+    def last_on(self, contact_id):
+        return self._heard[f"contact:{contact_id}"][-1]
 
     def close(self):
         self._socket.close()
 
 
 def _seconds_until_scored(site, heard, contact_id, sent_at):
-    """From the sending of the request to the first announcement after the score was worked out."""
+    """Until the contact's last announcement, which is the score's or a later one."""
     scored_at = eventually(lambda: _scored_since(site, contact_id, sent_at), 120)
-    return heard.first_after(contact_id, scored_at) - sent_at
+    assert heard.last_on(contact_id) >= scored_at
+    return heard.last_on(contact_id) - sent_at
 
 
 def _scored_since(site, contact_id, moment):

@@ -10,7 +10,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from statistics import median
 from urllib.parse import parse_qs, urlencode, urlsplit
 
@@ -53,6 +53,7 @@ def _lists(site):
     filters = {
         "common stage": {"stage": "lead"},
         "rare stage": {"stage": "customer"},
+        "rare stage by score": {"stage": "customer", "ordering": "-lead_score"},
         "common tier": {"score_tier": "COLD"},
         "rare tier": {"score_tier": "SALES_READY"},
         "owner": {"owner": owners[-1]},
@@ -86,6 +87,7 @@ def _cursor_half_way(site):
 def _pages(site):
     api, dashboard = site.api(), site.dashboard()
     usual = site.team.get("contacts/?stage=sql&min_fit=1")["results"][-1]["id"]
+    yesterday = datetime.now(UTC).date() - timedelta(days=1)
     busy = site.team.get(f"contacts/?email={landmarks.RARE_PERSON['email']}")["results"][0]["id"]
     for group, name, most, client, address in (
         (FLOOR, FLOOR, 1, api, f"/api/v1/contacts/{usual}/"),
@@ -96,6 +98,7 @@ def _pages(site):
         ("call queue", "dashboard", 5, dashboard, "/calls/"),
         ("call queue", "API", 5, api, "/api/v1/call-queue/"),
         ("reports", "last 90 days", 50, dashboard, "/reports/"),
+        ("reports", "since yesterday", 50, dashboard, f"/reports/?created_from={yesterday}"),
         ("reports", "one owner", 50, dashboard, "/reports/?owner=me"),
         ("reports", "all time", 50, api, "/api/v1/reports/"),
     ):

@@ -26,6 +26,7 @@ from tests.bench import landmarks
 from tests.support.processes import PASSWORD
 
 REPS = 6
+ZONE = "America/Los_Angeles"  # Reports have more to do outside UTC.
 SYLLABLES = [start + vowel for start in "bdfgklmnprstvz" for vowel in ("a", "e", "i", "o", "u", "an", "er", "ol")]
 
 # share() keeps about so many rows in a thousand, and the same ones for the same salt.
@@ -113,7 +114,7 @@ class BenchInventor(LeadInventor):
 def populate(contacts):
     """Prints an admin's API key."""
     admin = User.objects.create_user(landmarks.ADMIN, PASSWORD)
-    with workspace_scope(create_workspace(slug="bench", admin=admin).pk):
+    with workspace_scope(create_workspace(slug="bench", admin=admin, given={"timezone": ZONE}).pk):
         for number in range(REPS):
             rep = User.objects.create_user(f"rep{number}@bench.example", name=f"Rep {number}", is_invented=True)
             add_member(rep, "rep")

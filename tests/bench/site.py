@@ -94,7 +94,10 @@ def say(text):
 @contextmanager
 def populated(folder, contacts, **environment):
     """A folder that was populated before is used again."""
-    stack, key_file = Stack(folder / str(contacts), **NO_LIMITS, **environment), folder / str(contacts) / "key.json"
+    stack, key_file = (
+        Stack(folder / str(contacts), **NO_LIMITS, **environment, NUKIPA_EQUAL_PRIORITY=""),
+        folder / str(contacts) / "key.json",
+    )
     if not key_file.exists():
         say(f"Making {contacts:,} contacts ...")
         script = f"from tests.bench.population import populate; populate({contacts})"

@@ -10,6 +10,8 @@ from classify.scoring.engine import Signal, calculate
 from classify.scoring.policy import DEFAULT_POLICY
 from classify.scoring.rules import SIGNALS
 from crm.contacts.models import Contact
+from nukipa.core.events.delivery import deliver_next
+from nukipa.core.events.models import Event
 from nukipa.core.jobs import schedule
 from nukipa.core.notifications.models import Notification
 from tests.support.cast import Browser, published
@@ -183,3 +185,14 @@ def test_a_lead_that_cools_overnight_does_not_look_active(api):
     after = api.fresh(contact)
     assert (before["score_tier"], after["score_tier"]) == ("WARM", "COLD")
     assert after["last_activity_at"] == before["last_activity_at"]
+
+
+def test_waiting_leads_are_scored_together_and_a_busy_one_holds_up_no_other(api, owner):
+    ids = [api.contact(f"{number}@example.com")["id"] for number in range(4)]
+    Event.objects.exclude(pending=["score"]).update(due_at=None)
+    with owner.transaction():
+        owner.execute("SELECT FROM contacts_contact WHERE id = %s FOR UPDATE", [ids[2]])
+        assert deliver_next()
+    assert [api.fresh({"id": each})["lead_score"] is not None for each in ids] == [True, True, False, True]
+    run_workers()
+    assert api.fresh({"id": ids[2]})["lead_score"] is not None

@@ -104,6 +104,8 @@ def test_a_long_list_is_searched_in_three_ways_with_one_answer(acme, api, rival,
     add_leads(400)
     oldest = list(Contact.objects.order_by("created_at")[:60])
     Contact.objects.filter(pk__in=[each.pk for each in oldest]).update(tags=["old"])
+    most = list(Contact.objects.order_by("created_at")[:350])
+    Contact.objects.filter(pk__in=[each.pk for each in most]).update(custom={"list": "bought"})
     api.contact("ada@mail.test", first_name="Qzara")
     twin = api.contact("second.example@mail.test")["id"]
     api.post(f"contacts/{api.contact('bob@mail.test', last_name='Aqz')['id']}/merge/", {"duplicate": twin}, 200)
@@ -113,6 +115,7 @@ def test_a_long_list_is_searched_in_three_ways_with_one_answer(acme, api, rival,
     for filters, way, is_wanted in [
         ({"q": ["example"]}, "LIKE", lambda each: "example" in each.email + "".join(each.other_addresses)),
         ({"tag": ["newsletter"]}, "@>", lambda each: "newsletter" in each.tags),
+        ({"custom.list": ["bought"]}, "@>", lambda each: each in most),
         ({"tag": ["old"]}, "ctid", lambda each: each in oldest),
         ({"q": ["qza"]}, "id = ANY", lambda each: each.first_name == "Qzara"),
         ({"q": ["qz"]}, "id = ANY", lambda each: each.first_name == "Qzara"),

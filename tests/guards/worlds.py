@@ -232,7 +232,8 @@ class World:
 class Worlds:
     def __init__(self, owner, fake):
         self.fake = fake
-        self.ours, self.theirs = World("acme", "Zebra", fake), World("rival", "Okapi", fake)
+        # Long words, since a short one turns up in a random token now and then.
+        self.ours, self.theirs = World("acme", "Zebrafinches", fake), World("rival", "Okapiherders", fake)
         self.outsider = Caller("outsider", key="nk_wrong")
         self.stranger = self.theirs.callers["admin"]
         self.operator = Caller("operator", session=self._operators_session())

@@ -9,6 +9,9 @@ import pytest
 from django.conf import settings
 from django.db import connection
 
+from crm.consents.models import Refusal
+from crm.consents.opt_outs import refuse_address
+from nukipa.core.actors import Actor
 from nukipa.core.connections.services import find_connection
 from nukipa.core.files.services import read_file, store_file
 from nukipa.runtime import postgres, secret_key
@@ -95,6 +98,8 @@ def test_a_restore_over_data_needs_the_flag_and_is_all_or_nothing(acme, backup, 
     with other.started(), monkeypatch.context() as patch:
         patch.setattr(restoring, "SESSIONS_END_SECONDS", 0)
         acme.api.contact("later@example.com")
+        with acme.scope():
+            refuse_address(Actor.system("unsubscribe"), "ada@example.com", Refusal.OPT_OUT)
         with pytest.raises(StartupError, match=f"running on this database.*{other.name}_app"):
             run("restore", backup, "--replace")
     with other.connect() as restored:
@@ -109,7 +114,9 @@ def test_a_restore_over_data_needs_the_flag_and_is_all_or_nothing(acme, backup, 
         assert database_of(restored) == before
     other.run("restore", backup, "--replace")
     with other.started():
-        assert [each["email"] for each in acme.api.list("contacts/")] == ["ada@example.com"]
+        (ada,) = acme.api.list("contacts/")
+        assert ada["email"] == "ada@example.com"
+        assert "opted out" in write(acme.api, ada)["reason"]
 
 
 def interrupt(*arguments):
@@ -148,7 +155,7 @@ def test_a_file_that_cannot_be_restored_is_refused_by_its_cause(backup, other, t
         (b"PK\x05\x06" + bytes(18), "not a Nukipa backup"),
         (whole[:middle], "cut short"),
         (whole[:-1], "cut short"),
-        (whole[:middle] + bytes([whole[middle] ^ 1]) + whole[middle + 1 :], "damaged"),
+        (whole[:middle] + bytes(64) + whole[middle + 64 :], "damaged"),
     ]:
         bad.write_bytes(content)
         assert cause in refusal(bad)

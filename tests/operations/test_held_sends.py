@@ -97,3 +97,15 @@ def test_webhooks_sync_and_forwarded_notifications_wait(acme, api, system_mail, 
         assert len(receiver.requests) == 1
     assert subjects(system_mail).count("Look at this") == 1
     assert api.get(f"jobs/{sync.pk}/")["error"] == "The connection was deleted."
+
+
+def test_dropping_also_leaves_out_the_steps_that_may_have_followed(acme, api, smtp, clock):
+    steps = [email_step("Tuesday", 24), email_step("Thursday", 48), email_step("Next week", 120)]
+    enroll(api, ada := api.contact(), make_sequence(api, *steps))
+    as_if_restored()
+    clock(days=4)
+    release(api, drop_waiting=True)
+    for _ in range(3):
+        clock(days=6)
+    assert subjects(smtp) == ["Next week"]
+    assert "Step 2 may have been sent" in acme.browser().get(f"/leads/{ada['id']}/panel/").text

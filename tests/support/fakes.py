@@ -4,9 +4,12 @@ import base64
 import email
 import email.policy
 import hmac
+import itertools
 import json
+import os
 import socket
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from email.message import Message
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -15,10 +18,17 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from aiosmtpd.controller import Controller
 
+# Each test process has a block of its own.
+_FIRST_PORT = 10_000 + 500 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw40")[2:])
+_ports = itertools.cycle(range(_FIRST_PORT, _FIRST_PORT + 500))
+
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """From below the range that the system hands out, so that nothing takes it before its server has started."""
+    while True:
+        port = next(_ports)
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
 
 
 @dataclass

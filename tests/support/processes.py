@@ -18,6 +18,8 @@ from tests.support.fakes import free_port
 ROOT = Path(__file__).parents[2]
 # Or a run in an operator's shell would fill their real database.
 NOT_INHERITED = ("DJANGO", "PYTHON", "NUKIPA_", "ANTHROPIC_", "CRM_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL")
+# Other tests keep the machine busy, and would starve workers that yield.
+USUAL = {"PYTHONPATH": str(ROOT), "NUKIPA_EQUAL_PRIORITY": "1"}
 PASSWORD = "correct-horse-9"
 NUKIPA = str(Path(sys.executable).with_name("nukipa"))
 MAKE_TEAMS = f"""
@@ -56,7 +58,7 @@ class Stack:
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = folder / "up.log"
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(NOT_INHERITED)}
-        self.environment = inherited | {"NUKIPA_HOME": str(self.home), "PYTHONPATH": str(ROOT), **environment}
+        self.environment = inherited | USUAL | {"NUKIPA_HOME": str(self.home), **environment}
         self.process, self._spare_teams = None, []
 
     def run(self, *arguments, check=True):

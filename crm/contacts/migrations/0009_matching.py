@@ -41,19 +41,26 @@ KNOWN = """
     stored real := (SELECT reltuples FROM pg_class WHERE oid = 'contacts_contact'::regclass);
 """
 
-# Null if a walk is best: one in sixty of a sample matches, and they are not all old, as one import's tag can be.
+# Null if a walk is best: one in sixty of a sample matches, and the newest match is nearer than half their number.
+# It need not be, since one import's tag can lie wholly among the old leads.
 CANDIDATES = f"""
 DECLARE {KNOWN}
     wanted text := contact_conditions(terms, also, all_tags, customs, false);
+    in_sample integer := 0;
     is_common boolean := false;
     ids uuid[];
 BEGIN
     IF stored >= long_list THEN
         EXECUTE format(
-            'SELECT EXISTS(SELECT FROM (SELECT id, search_text, tags, custom FROM contacts_contact WHERE %1$s '
-            'ORDER BY created_at DESC LIMIT 300) AS newest WHERE %2$s) AND EXISTS(SELECT FROM contacts_contact '
-            'TABLESAMPLE SYSTEM (%3$s) REPEATABLE (0) WHERE %1$s AND %2$s OFFSET 9)',
-            ours, wanted, least(100 * 600 / greatest(stored, 1), 100)
+            'SELECT count(*) FROM contacts_contact TABLESAMPLE SYSTEM (%s) REPEATABLE (0) WHERE %s AND %s',
+            least(100 * 600 / greatest(stored, 1), 100), ours, wanted
+        ) INTO in_sample;
+    END IF;
+    IF in_sample >= 10 THEN
+        EXECUTE format(
+            'SELECT EXISTS(SELECT FROM (SELECT id, search_text, tags, custom FROM contacts_contact WHERE %s '
+            'ORDER BY created_at DESC LIMIT %s) AS newest WHERE %s)',
+            ours, (in_sample * greatest(stored / 600, 1) / 2)::integer, wanted
         ) INTO is_common;
     END IF;
     IF NOT is_common THEN

@@ -1,5 +1,6 @@
 """For a reaction that is far cheaper for many events at once. One by one, an import's would hold up all behind."""
 
+from collections.abc import Callable
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -25,14 +26,16 @@ def _followers(key: str, most: int) -> Prepared[Any, Event]:
     return prepared(query)
 
 
-def take_followers(event: Event, key: str, most: int) -> list[Event]:
+def take_followers(
+    event: Event, key: str, most: int, choose: Callable[[list[Event]], list[Event]] = list
+) -> list[Event]:
     """Takes over the next events of the same source that wait only for this reaction.
 
     An event that has failed before neither leads nor follows, so that one bad event cannot keep failing others.
     """
     if event.pending != [key] or event.attempts:
         return []
-    followers = _followers(key, most)(event.pk, event.due_at, event.actor.source)
+    followers = choose(_followers(key, most)(event.pk, event.due_at, event.actor.source))
     if followers and event.actor.is_bulk:  # These were stored only for this reaction.
         Event.objects.filter(pk__any=[each.pk for each in followers]).delete()
     elif followers:

@@ -34,8 +34,9 @@ class LiveConsumer(AsyncWebsocketConsumer):
             try:
                 await super().__call__(scope, receive, send)
             finally:
-                for pending in filter(None, (self.watchdog, self.second_cancel)):
-                    pending.cancel()
+                for pending in (self.watchdog, self.second_cancel):
+                    if pending:
+                        pending.cancel()
 
     async def connect(self) -> None:
         self.workspace_id = parse_id(self.scope["path"].removeprefix("/live/").removesuffix("/"))

@@ -26,6 +26,13 @@ from nukipa.runtime.roles import as_owner, grant_app_role, set_up_app_role
 
 # The sessions of a process that has just been stopped take a moment to end.
 SESSIONS_END_SECONDS = 10
+# What is replaced may hold the only record of a no. Its hashes still match, since their key is the workspace's own.
+REFUSAL = "id, workspace_id, created_at, address_kind, address_hash, reason, source"
+SET_REFUSALS_ASIDE = f"CREATE TEMPORARY TABLE refusals ON COMMIT DROP AS SELECT {REFUSAL} FROM consents_suppression"
+PUT_REFUSALS_BACK = (
+    f"INSERT INTO consents_suppression ({REFUSAL}) SELECT {REFUSAL} FROM refusals "
+    "WHERE workspace_id IN (SELECT id FROM workspaces_workspace) ON CONFLICT DO NOTHING"
+)
 
 
 def check_usable(path: Path, backup: archive.Backup) -> None:
@@ -64,6 +71,9 @@ def restore(backup: archive.Backup, replace: bool, say: Callable[[str], object])
 def _put_in_place(backup: archive.Backup, say: Callable[[str], object]) -> int:
     raw = connection.connection
     say("Loading the data and building its indexes ...")
+    has_refusals = "consents_suppression" in connection.introspection.table_names()
+    if has_refusals:
+        raw.execute(SET_REFUSALS_ASIDE)
     loading.drop_all(raw)
     loading.load(raw, backup.sql)
     if schema.stored_fingerprint() != secret_key.fingerprint(backup.key):
@@ -72,6 +82,8 @@ def _put_in_place(backup: archive.Backup, say: Callable[[str], object]) -> int:
         say("Bringing it up to this release ...")
         _analyze(raw)
         call_command(_MigrateInOneTransaction(), interactive=False, verbosity=0, skip_checks=True)
+    if has_refusals:
+        raw.execute(PUT_REFUSALS_BACK)
     count = hold.hold_everywhere(backup.manifest.taken_at)
     _audit(backup.manifest)
     Session.objects.all().delete()  # Some were signed out of after the backup.

@@ -1,6 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.conf import settings
 from django.core.management import BaseCommand
 
 from nukipa.celery import app
@@ -20,7 +21,8 @@ class Command(BaseCommand):
         parser.add_argument("--queue", required=True, choices=Queue.values)
 
     def handle(self, *args: Any, queue: str, **options: Any) -> None:
-        lower_priority(NICENESS[Queue(queue)])
+        if not settings.EQUAL_PRIORITY:
+            lower_priority(NICENESS[Queue(queue)])
         presence.serve_as(presence.worker(queue))
         app.start(
             [
