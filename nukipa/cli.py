@@ -8,6 +8,7 @@ import sys
 import django
 from django.core.management import execute_from_command_line, get_commands
 
+from nukipa.core.apps import CoreConfig
 from nukipa.runtime.doctor import findings
 from nukipa.runtime.errors import StartupError
 from nukipa.runtime.home import Home
@@ -42,6 +43,7 @@ def _set_up_django() -> None:
 
 
 def run(argv: list[str]) -> None:
+    CoreConfig.does_work = argv[1:2] not in (["up"], ["beat"])
     _set_up_django()
     from nukipa.core import logs
     from nukipa.runtime.schema import ensure_schema

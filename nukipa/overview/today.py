@@ -32,6 +32,11 @@ Arguments = ParamSpec("Arguments")
 
 SHOWN = 6
 MOST_COUNTED = 99
+# A contact's columns that are costly to read.
+NEVER_SHOWN = [
+    *("address", "social_links", "custom", "external_ids", "other_addresses", "search_text"),
+    *("score_breakdown", "score_reasons", "score_override"),
+]
 HOT_IS_NEW_FOR = timedelta(days=7)
 
 
@@ -41,10 +46,16 @@ class Section:
     count: str
 
 
+def _light(rows: QuerySet[Any]) -> QuerySet[Any]:
+    if rows.model is Contact:
+        return rows.defer(*NEVER_SHOWN)
+    return rows.defer(*(f"contact__{name}" for name in NEVER_SHOWN)) if rows.query.select_related else rows
+
+
 def section(build: Callable[Arguments, QuerySet[Any]]) -> Callable[Arguments, Section]:
     """Makes a section of a query that can be prepared. Counting keeps the order, and so its index."""
     query: Callable[..., QuerySet[Any]] = build
-    first = prepared(wraps(query)(lambda *given: query(*given)[: SHOWN + 1]))
+    first = prepared(wraps(query)(lambda *given: _light(query(*given))[: SHOWN + 1]))
     counted = prepared(wraps(query)(lambda *given: query(*given).values_list(Value(1))[: MOST_COUNTED + 1]))
 
     def read(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Section:

@@ -113,7 +113,8 @@ def supervise(
 
 
 def _children(listener: Listener) -> list[Child]:
-    environment = {**os.environ, "NUKIPA_SUPERVISED": "1"}
+    # glibc would otherwise keep a heap for each thread.
+    environment = {"MALLOC_ARENA_MAX": "2", **os.environ, "NUKIPA_SUPERVISED": "1"}
     if listener.is_on_all_addresses and not os.environ.get("NUKIPA_BASE_URL"):
         # People will come by names that we cannot know. No link is ever built from the Host header.
         environment.setdefault("NUKIPA_ALLOWED_HOSTS", "*")

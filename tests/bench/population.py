@@ -14,6 +14,7 @@ from crm.contacts import tags
 from crm.custom_fields.services import create_field
 from nukipa.core.accounts.models import User
 from nukipa.core.ids import id_at
+from nukipa.core.jobs import schedule
 from nukipa.core.keys.services import create_key
 from nukipa.core.tenancy.scope import workspace_scope
 from nukipa.core.workspaces.members import add_member
@@ -23,6 +24,7 @@ from nukipa.demo.leads import LeadInventor
 from nukipa.runtime.roles import as_owner
 from nurture.sequences.editing import create_sequence
 from tests.bench import landmarks
+from tests.support.database import run_workers
 from tests.support.processes import PASSWORD
 
 REPS = 6
@@ -127,7 +129,11 @@ def populate(contacts):
         services.add_leads(contacts, _report, BenchInventor)
     with as_owner(), connection.cursor() as cursor:
         cursor.execute(WORKED)
-        cursor.execute("VACUUM ANALYZE")  # Autovacuum would do it, in the midst of the measuring.
+    # The night's jobs and autovacuum would otherwise come in the midst of the measuring.
+    schedule.do_chores()
+    run_workers()
+    with as_owner(), connection.cursor() as cursor:
+        cursor.execute("VACUUM ANALYZE")
     sys.stdout.write(json.dumps(key))
 
 

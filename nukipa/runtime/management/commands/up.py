@@ -5,6 +5,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, call_command
 
+from nukipa.core.apps import load_hooks
 from nukipa.core.workspaces import first_run
 from nukipa.runtime.launcher import Listener, only_launcher, supervise
 from nukipa.runtime.processes import stop_requested
@@ -38,6 +39,7 @@ class Command(BaseCommand):
             with running_services() as services:
                 ensure_schema()
                 if demo and not stop.is_set():
+                    load_hooks()
                     call_command("demo", stdout=self.stderr._out)
                 greeting = self.greeting(listener)
                 supervise(listener, services, stop, on_ready=lambda: self.say(greeting))
