@@ -74,12 +74,12 @@ def test_writes_and_the_work_that_follows(api, twilio, smtp, visitor):
     }
     assert len(smtp.messages) == 2
     assert counts == {
-        "idle sweep": 11,
+        "idle sweep": 3,
         "create a contact": 14,
-        "score it": 49,
+        "score it": 29,
         "form": 22,
-        "score and match it": 69,
+        "score and match it": 49,
         "enrol": 15,
-        "send its email": 84,
+        "send its email": 61,
         "inbound SMS": 27,
     }

@@ -13,11 +13,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from uuid import UUID
 
-from django.db import InterfaceError, OperationalError, models
+from django.db import InterfaceError, OperationalError, connection, models
 from django.utils import timezone
 
 from nukipa.core.background import BackgroundSender
-from nukipa.core.tenancy.scope import resolve, workspace_scope
+from nukipa.core.tenancy.scope import workspace_scope
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +39,8 @@ THREADS = {Queue.QUICK: 2, Queue.OUTSIDE: 8, Queue.BULK: 2}
 class Source:
     """A table of due rows."""
 
-    due_workspaces: Callable[[], list[UUID]]
+    # A call of a database function that finds the workspaces with rows due by %(now)s.
+    due_workspaces: str
     # Does a little of the current workspace's due work, and says whether it found any.
     take_turn: Callable[[], bool]
 
@@ -84,8 +85,15 @@ def drain(queue: Queue) -> bool:
     return worked
 
 
+def due_turns(sources: list[Source]) -> list[tuple[Source, UUID]]:
+    asking = [f"SELECT {number}, * FROM {source.due_workspaces}" for number, source in enumerate(sources)]
+    with connection.cursor() as cursor:
+        cursor.execute(" UNION ALL ".join(asking), {"now": timezone.now()})
+        return [(sources[number], workspace_id) for number, workspace_id in cursor.fetchall()]
+
+
 def _one_round(queue: Queue) -> bool:
-    turns = [(source, workspace_id) for source in _sources[queue] for workspace_id in source.due_workspaces()]
+    turns = due_turns(_sources[queue])
     random.shuffle(turns)
     worked = False
     for source, workspace_id in turns:
@@ -107,4 +115,4 @@ def due_rows(resolver: str, take_one: Callable[[], bool], per_turn: int = 1) -> 
             taken += 1
         return taken > 0
 
-    return Source(lambda: resolve(resolver, timezone.now()), take_turn)
+    return Source(f"{resolver}(%(now)s)", take_turn)

@@ -24,5 +24,7 @@ FROM (
 def refresh(entry_id: UUID | None = None) -> None:
     """Of one entry that has changed, or else of all that have faded."""
     chosen = "id = %(id)s" if entry_id else "status = 'open' AND priority_holds_until <= %(now)s"
+    # A page need not wait for the disk: what a crash loses here is worked out again.
+    unhurried = "" if connection.in_atomic_block else "SET LOCAL synchronous_commit = off;"
     with connection.cursor() as cursor:
-        cursor.execute(REFRESH.format(chosen=chosen), {"now": timezone.now(), "id": entry_id})
+        cursor.execute(unhurried + REFRESH.format(chosen=chosen), {"now": timezone.now(), "id": entry_id})

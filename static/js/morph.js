@@ -30,6 +30,7 @@ export function morph(old, fresh) {
   }
 }
 
+const NEW_FOR_MS = 2500;
 const OWNED_BY_THE_PAGE = new Set(["open", "aria-current", "data-arrived"]);
 
 function morphAttributes(old, fresh) {
@@ -39,6 +40,12 @@ function morphAttributes(old, fresh) {
     if (value === null) old.removeAttribute(name);
     else old.setAttribute(name, value);
   }
+}
+
+// Not an animation, which would keep the browser busy on every frame while leads pour in.
+function markAsNew(element) {
+  element.setAttribute("data-arrived", "");
+  setTimeout(() => element.removeAttribute("data-arrived"), NEW_FOR_MS);
 }
 
 function morphChildren(old, fresh) {
@@ -52,7 +59,7 @@ function morphChildren(old, fresh) {
   let next = old.firstChild;
   for (const [twin, child] of pairs) {
     if (twin) morph(twin, child);
-    else if (idOf(child)) child.setAttribute("data-arrived", "");
+    else if (idOf(child)) markAsNew(child);
     const node = twin ?? child;
     if (node === next) next = next.nextSibling;
     // Moving a node takes its focus away, so move what stands before it instead.

@@ -1,4 +1,4 @@
-"""How soon things are seen while a form takes 20 new leads a second. Each time starts as its request is sent."""
+"""How soon things are seen while a form takes 20 new leads a second."""
 
 import math
 import secrets
@@ -110,12 +110,14 @@ def measure_latency(site):
         page.wait_for_function("name => name in arrivals", arg=submitted[-1][0])
         arrivals = page.evaluate("arrivals")
         page.close()
-        ids = {name: site.team.get(f"contacts/?email={name}@example.com")["results"][0]["id"] for name, _ in submitted}
+        leads = {name: site.team.get(f"contacts/?email={name}@example.com")["results"][0] for name, _ in submitted}
+        # Stamped inside the transaction, so a little before its commit.
+        saved_at = {name: datetime.fromisoformat(lead["created_at"]).timestamp() for name, lead in leads.items()}
         samples = {
-            "created_to_scored": [_seconds_until_scored(site, heard, ids[name], at) for name, at in submitted],
+            "created_to_scored": [_seconds_until_scored(site, heard, leads[name]["id"], at) for name, at in submitted],
             "activity_to_rescored": [_seconds_until_scored(site, heard, *each) for each in viewing.result()],
             # A lead that never stood on the first page counts as never seen.
-            "commit_to_browser": [arrivals.get(name, math.inf) / 1000 - at for name, at in submitted],
+            "commit_to_browser": [arrivals.get(name, math.inf) / 1000 - at for name, at in saved_at.items()],
         }
     figures = {name: round(1000 * min(p95(seconds), SECONDS)) for name, seconds in samples.items()}
     return [

@@ -223,7 +223,7 @@ class World:
     def run_workers(self):
         """This workspace's alone, so that the other stays as it was however long the tests take."""
         sources = [source for queue in work.Queue for source in work._sources[queue]]
-        while due := [source for source in sources if self.team.workspace.pk in source.due_workspaces()]:
+        while due := [source for source, pk in work.due_turns(sources) if pk == self.team.workspace.pk]:
             with self.team.scope():
                 if not sum(source.take_turn() for source in due):
                     return

@@ -8,7 +8,9 @@ from nukipa.core.jobs.schedule import every_night
 from nukipa.core.jobs.services import job_kind
 
 for queue in (work.Queue.OUTSIDE, work.Queue.BULK):
-    work.add_source(queue, work.Source(partial(runner.due_workspaces, queue), partial(runner.take_turn, queue)))
+    work.add_source(
+        queue, work.Source(f"workspaces_with_due_jobs('{queue}', %(now)s)", partial(runner.take_turn, queue))
+    )
 
 job_kind("housekeeping", work.Queue.BULK)(housekeeping.delete_expired)
 every_night("housekeeping")

@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
-from uuid import UUID
 
 from django.db import Error, connection, transaction
 from django.utils import timezone
@@ -16,7 +15,7 @@ from nukipa.core.events.services import publish
 from nukipa.core.jobs.models import Job, JobStatus
 from nukipa.core.jobs.run import Interrupted, JobFailed, Run, Superseded, TryAgain
 from nukipa.core.jobs.services import kinds, outgoing_kinds
-from nukipa.core.tenancy.scope import resolve, workspace_scope
+from nukipa.core.tenancy.scope import workspace_scope
 from nukipa.core.work import THREADS, Queue, backoff_seconds, wake
 from nukipa.core.workspaces import hold
 
@@ -25,10 +24,6 @@ logger = logging.getLogger(__name__)
 CLAIM = timedelta(seconds=20)
 RENEW_EVERY_SECONDS = 5
 LONGEST_WAIT_SECONDS = 3600
-
-
-def due_workspaces(queue: Queue) -> list[UUID]:
-    return resolve("workspaces_with_due_jobs", queue.value, timezone.now())
 
 
 def take_turn(queue: Queue) -> bool:
