@@ -117,7 +117,7 @@ def panel_context(request: MemberRequest, contact_id: UUID) -> dict[str, Any]:
         "origin": [
             each for each in _shown(contact, ORIGIN) + _keyed("external_ids", contact.external_ids, {}) if each.value
         ],
-        "tag_suggestions": tags.suggestions(),
+        "tag_suggestions": tags.suggestions,
         "timeline": timeline_page(contact.pk),
         "longest_note": services.LONGEST_NOTE,
     }

@@ -14,7 +14,7 @@ from nukipa.core.actors import Actor
 from nukipa.core.events.services import draft
 from nukipa.core.live.announcements import announce
 from nukipa.core.notifications.services import notify
-from nukipa.core.tenancy.bulk import insert_all
+from nukipa.core.tenancy.bulk import save_row
 from nukipa.core.workspaces.members import admin_ids, owner_or_team
 from nukipa.core.workspaces.models import current_workspace
 
@@ -47,7 +47,7 @@ def start_waiting(contact: Contact) -> None:
     if contact.status == Status.NEW and not needs_none(contact):
         minutes, now = current_workspace().first_response_minutes, timezone.now()
         due_at = now + timedelta(minutes=minutes) if minutes else None
-        insert_all([FirstResponse(contact_id=contact.pk, created_at=now, due_at=due_at)])
+        save_row(FirstResponse(contact_id=contact.pk, created_at=now, due_at=due_at))
 
 
 def note_response(contact_id: UUID) -> None:

@@ -10,7 +10,7 @@ from nukipa.core.actors import Actor
 from nukipa.core.events.services import publish
 from nukipa.core.notifications.services import notify
 from nukipa.core.prepared import prepared
-from nukipa.core.tenancy.bulk import insert_all
+from nukipa.core.tenancy.bulk import save_row
 from nukipa.core.workspaces.members import owner_or_team
 from nurture.messaging import outcomes
 from nurture.messaging.models import Direction, Message, MessageStatus, Origin
@@ -41,7 +41,7 @@ def store_reply(actor: Actor, contact: Contact, answers: Message | None = None, 
         requested_by=actor.to_json(),
         **fields,
     )
-    insert_all([message])
+    save_row(message)
     outcomes.stamp(answers or _last_sent.first(contact.pk, message.channel), "replied_at")
     outcomes.announce_message(message)
     return message
